@@ -1,0 +1,147 @@
+"""Label errors as a function of the penalty."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .public import exported_from
+
+
+@exported_from("sklearn_segment.penalty")
+@dataclass(frozen=True, eq=False, repr=False)
+class ErrorCurve:
+    """The label errors of one signal, as a step function of the log penalty.
+
+    A segmenter's ``error_curves`` makes these, and penalty regressors learn from them.
+
+    Parameters
+    ----------
+    breaks : array-like of shape (n_steps - 1,)
+        The increasing natural logs of the penalties at which the errors change. A break belongs
+        to the step on its right.
+    fp, fn : array-like of shape (n_steps,)
+        The false positives and false negatives on each step.
+    n_labels : int
+        The number of labels.
+    possible_fp, possible_fn : int
+        How many of the labels could be false positives, and false negatives.
+
+    Examples
+    --------
+    >>> curve = ErrorCurve([0, 2], fp=[1, 0, 0], fn=[0, 0, 1],
+    ...                    n_labels=2, possible_fp=2, possible_fn=1)
+    >>> curve.target_interval
+    (0.0, 2.0)
+    >>> curve.errors_at([-1, 1, 3])
+    array([1, 0, 1])
+    """
+
+    breaks: np.ndarray
+    fp: np.ndarray
+    fn: np.ndarray
+    n_labels: int
+    possible_fp: int
+    possible_fn: int
+
+    def __post_init__(self) -> None:
+        breaks = np.asarray(self.breaks, dtype=np.float64)
+        fp, fn = np.asarray(self.fp, dtype=np.int64), np.asarray(self.fn, dtype=np.int64)
+        if not (breaks.ndim == 1 and fp.shape == fn.shape == (len(breaks) + 1,)):
+            raise ValueError(
+                f"fp and fn need one more entry than breaks; the shapes are {fp.shape}, "
+                f"{fn.shape} and {breaks.shape}."
+            )
+        if not (np.isfinite(breaks).all() and (breaks[1:] >= breaks[:-1]).all()):
+            raise ValueError(f"The breaks must be finite and increasing; got {breaks}.")
+        wide = np.ones(len(fp), dtype=bool)
+        wide[1:-1] = breaks[1:] > breaks[:-1]
+        breaks, fp, fn = breaks[wide[1:]], fp[wide], fn[wide]
+        differs = (fp[1:] != fp[:-1]) | (fn[1:] != fn[:-1])
+        steps = np.append(True, differs)
+        self.__dict__.update(breaks=breaks[differs], fp=fp[steps], fn=fn[steps])
+
+    @classmethod
+    def from_grid(cls, penalties: ArrayLike, fp: ArrayLike, fn: ArrayLike, **counts: int) -> Self:
+        """Make a curve from the errors at some penalties.
+
+        Each holds halfway to its neighbours on the log scale, and to infinity at the ends.
+
+        Parameters
+        ----------
+        penalties : array-like
+            Positive, finite penalties, in any order.
+        fp, fn : array-like
+            The errors at each.
+        **counts : int
+            ``n_labels``, ``possible_fp`` and ``possible_fn``.
+        """
+        order = np.argsort(np.asarray(penalties))
+        logs = np.log(np.asarray(penalties, dtype=np.float64)[order])
+        return cls((logs[1:] + logs[:-1]) / 2, np.asarray(fp)[order], np.asarray(fn)[order], **counts)
+
+    @property
+    def errors(self) -> np.ndarray:
+        """The false positives plus the false negatives on each step."""
+        return self.fp + self.fn
+
+    @property
+    def target_interval(self) -> tuple[float, float]:
+        """The widest interval of log penalties with the fewest errors. Its ends may be infinite."""
+        return widest_minimum(self.breaks, self.errors)
+
+    def errors_at(self, log_penalty: ArrayLike) -> Any:
+        """The number of label errors at one log penalty, or at each of several.
+
+        Parameters
+        ----------
+        log_penalty : float or array-like
+            Natural logs of penalties.
+        """
+        return self.errors[self.breaks.searchsorted(np.asarray(log_penalty), side="right")]
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per step: ``min_log_penalty``, ``max_log_penalty``, ``fp``, ``fn``, ``errors``."""
+        return pd.DataFrame(
+            {
+                "min_log_penalty": np.append(-np.inf, self.breaks),
+                "max_log_penalty": np.append(self.breaks, np.inf),
+                "fp": self.fp,
+                "fn": self.fn,
+                "errors": self.errors,
+            }
+        )
+
+    def __repr__(self) -> str:
+        low, high = self.target_interval
+        return (
+            f"ErrorCurve(n_labels={self.n_labels}, min_errors={self.errors.min()}, "
+            f"target_interval=({low:.4g}, {high:.4g}))"
+        )
+
+
+def widest_minimum(breaks: np.ndarray, heights: np.ndarray) -> tuple[float, float]:
+    """The widest run on which a step function is lowest; the first, if several are as wide."""
+    edges = np.concatenate([[-np.inf], breaks, [np.inf]])
+    lowest = np.concatenate([[False], heights == heights.min(), [False]])
+    runs = edges[np.flatnonzero(lowest[1:] != lowest[:-1])].reshape(-1, 2)
+    low, high = runs[np.argmax(runs[:, 1] - runs[:, 0])]
+    return float(low), float(high)
+
+
+def sum_steps(breaks: list[np.ndarray], heights: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """The breaks and heights of a sum of step functions."""
+    places, which = np.unique(np.concatenate(breaks), return_inverse=True)
+    jumps = np.concatenate([steps[1:] - steps[:-1] for steps in heights])
+    totals = np.cumsum(np.bincount(which, jumps, len(places)))
+    return places, sum(steps[0] for steps in heights) + np.append(0, totals)
+
+
+def check_grid(penalties: Any) -> np.ndarray:
+    """Sorted, distinct penalties."""
+    grid = np.unique(np.asarray(penalties, dtype=np.float64))
+    if not (len(grid) and grid[0] > 0 and grid[-1] < np.inf):
+        raise ValueError(f"penalties must be positive, finite numbers; got {penalties!r}.")
+    return grid

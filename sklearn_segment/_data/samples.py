@@ -1,0 +1,133 @@
+"""X and y: one signal or many, each with its labels."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .label_checks import check_consistent, fit_to_signal
+from .label_forms import Table, as_table, is_one_state_per_row, parse_labels, regions_of_states
+from .labels import Labels
+from .observed import Observed
+from .signal import Signal
+
+_CONTAINERS = (np.ndarray, pd.Series, pd.DataFrame, Signal)
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """One entry of X, with its labels and its name in errors."""
+
+    observed: Observed
+    labels: Labels
+    title: str
+
+
+@contextmanager
+def naming(title: str) -> Iterator[None]:
+    """Say which signal an error is about."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{title}: {error}") from None
+
+
+def title_of(index: int, item: Any) -> str:
+    name = item.name if isinstance(item, Signal | pd.Series) else None
+    return f"Signal {index}" if name is None else f"Signal {index} ({name!r})"
+
+
+def object_array(items: Sequence[Any]) -> np.ndarray:
+    """A 1-D array of the items, even if they are arrays of one length."""
+    array = np.empty(len(items), dtype=object)
+    for i, item in enumerate(items):
+        array[i] = item
+    return array
+
+
+def split_signals(X: Any) -> tuple[list[Any], bool]:
+    """The signals of X, not yet converted, and whether X is many."""
+    if isinstance(X, Mapping):
+        raise TypeError("X is a mapping; pass list(X.values()), or Signals with names.")
+    is_sequence = isinstance(X, list | tuple) or (
+        isinstance(X, np.ndarray | pd.Series) and X.dtype == object and X.ndim == 1
+    )
+    first = next(iter(X), None) if is_sequence else None
+    if isinstance(first, _CONTAINERS) and getattr(first, "ndim", 1) > 0:
+        return list(X), True
+    if isinstance(first, list | tuple):
+        lengths = {len(item) if isinstance(item, list | tuple) else None for item in X}
+        nested = len(first) > 0 and isinstance(first[0], list | tuple)
+        if len(lengths) > 1 or nested or not isinstance(X, list | tuple):
+            return list(X), True
+    return [X], False
+
+
+def as_signal(item: Any) -> Signal:
+    return item if isinstance(item, Signal) else Signal(item)
+
+
+def split_labels(y: Any, n_signals: int, many: bool) -> list[Any]:
+    """The labels of each signal, not yet converted."""
+    if y is None or not many:
+        return [y] * n_signals
+    if isinstance(y, pd.DataFrame | Mapping) or not hasattr(y, "__len__"):
+        raise ValueError(f"X holds {n_signals} signals, so y must be a list of as many label tables.")
+    if len(y) != n_signals:
+        raise ValueError(f"X holds {n_signals} signals, but y holds {len(y)} label tables.")
+    return list(y)
+
+
+def label_table(y: Any, observed: Observed, peaks: bool) -> Table:
+    """The labels of one signal, in any form, as a table."""
+    return regions_of_states(y, observed, peaks) if is_one_state_per_row(y) else as_table(y)
+
+
+def read_samples(X: Any, y: Any, nan_policy: str, peaks: bool) -> tuple[list[Sample], bool]:
+    """Check and convert X and y. Also tells whether X is many."""
+    items, many = split_signals(X)
+    converted: dict[int, Observed] = {}
+    samples = []
+    unlabeled = Labels.none()
+    for i, (item, table) in enumerate(zip(items, split_labels(y, len(items), many), strict=True)):
+        title = title_of(i, item)
+        with naming(title):
+            if id(item) not in converted:
+                converted[id(item)] = Observed(as_signal(item), nan_policy)
+            observed, labels = converted[id(item)], unlabeled
+            if table is not None:
+                labels = parse_labels(label_table(table, observed, peaks))
+                labels = fit_to_signal(labels, observed, peaks)
+                check_consistent(labels, observed)
+        samples.append(Sample(observed, labels, title))
+    return samples, many
+
+
+def pool_samples(samples: list[Sample]) -> tuple[list[Sample], list[int]]:
+    """The distinct signals with their labels pooled, and which of them each sample is.
+
+    Samples are one signal if their content and their names are equal. Names matter because real
+    data sets hold copies of a signal that were labeled apart, in ways that conflict.
+    """
+    if len({(len(s.observed), s.observed.signal.name) for s in samples}) == len(samples):
+        return samples, list(range(len(samples)))
+    numbers: dict[tuple[str, str | None], int] = {}
+    keys = ((s.observed.fingerprint, s.observed.signal.name) for s in samples)
+    which = [numbers.setdefault(key, len(numbers)) for key in keys]
+    groups: list[list[Sample]] = [[] for _ in numbers]
+    for sample, number in zip(samples, which, strict=True):
+        groups[number].append(sample)
+    return [_pool(group) for group in groups], which
+
+
+def _pool(group: list[Sample]) -> Sample:
+    first, last = group[0], group[-1]
+    if len(group) == 1:
+        return first
+    title = first.title
+    if last.observed is not first.observed:
+        title += f", pooled with the equal {last.title} (different names would keep them apart)"
+    return Sample(first.observed, Labels.pool([sample.labels for sample in group]), title)

@@ -1,0 +1,131 @@
+"""The result for one signal."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .observed import as_distance
+from .public import exported_from
+from .signal import Signal
+
+if TYPE_CHECKING:
+    from ..plotting import SegmentationDisplay
+
+
+@exported_from("sklearn_segment")
+@dataclass(frozen=True, eq=False, repr=False)
+class Segmentation:
+    """The segments of one signal, as given by a segmenter's ``segment`` or ``path``.
+
+    Attributes
+    ----------
+    signal : Signal
+        The signal that was segmented.
+    indices : ndarray of shape (n_segments - 1,)
+        The first row of each segment but the first.
+    loss : float
+        The loss of the model, without the penalty.
+    penalty : float or None
+        The penalty that selected the model; None if it was chosen by size or is part of a path.
+    min_penalty, max_penalty : float or None
+        In a path, the penalties between which this model is selected, or NaN if it never is.
+    """
+
+    signal: Signal
+    indices: np.ndarray
+    loss: float
+    penalty: float | None
+    _parameters: dict[str, np.ndarray]
+    _peaks: dict[str, np.ndarray] | None = None  # a column for rows, summits, heights, ...
+    min_penalty: float | None = field(default=None, kw_only=True)
+    max_penalty: float | None = field(default=None, kw_only=True)
+
+    @property
+    def changepoints(self) -> np.ndarray:
+        """The position of the first row of each segment but the first."""
+        return self.signal._locate(self.indices)
+
+    @property
+    def n_segments(self) -> int:
+        """The number of segments."""
+        return len(self.indices) + 1
+
+    @property
+    def means(self) -> np.ndarray:
+        """The mean of each segment, with a column for each column if the signal has several."""
+        return self._parameters["mean"]
+
+    @property
+    def peaks(self) -> np.ndarray | None:
+        """The ``[start, end)`` of each peak, in positions; None for a changepoint model."""
+        return None if self._peaks is None else self.signal._locate(self._peaks["rows"])
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per segment: ``start``, ``end``, ``n_rows`` and the fitted parameters.
+
+        The parameters are ``mean`` (``mean_0``, ``mean_1``, ... for several columns) and, if the
+        loss has one, ``variance`` or ``slope``. Peak models add ``in_peak``.
+        """
+        bounds = self._bounds()
+        edges = self.signal._locate(bounds)
+        columns = {"start": edges[:-1], "end": edges[1:], "n_rows": np.diff(bounds)}
+        for name, values in self._parameters.items():
+            if values.ndim == 2:
+                columns |= {f"{name}_{j}": column for j, column in enumerate(values.T)}
+            elif name != "center":
+                columns[name] = values
+        if self._peaks is not None:
+            edges_passed = self._peaks["rows"].ravel().searchsorted(bounds[:-1], side="right")
+            columns["in_peak"] = edges_passed % 2 == 1
+        return pd.DataFrame(columns)
+
+    def peaks_to_frame(self) -> pd.DataFrame:
+        """A row per peak: ``start``, ``end``, ``summit``, ``height``, ``background``, ``score``.
+
+        The summit is the middle of the peak's highest row. The height is its mean, and the
+        background is that of the segment on each side. The score, to rank by, is how much the
+        loss would rise if the peak and that background shared one mean.
+        """
+        if self._peaks is None:
+            raise ValueError("This is a changepoint model, so it has no peaks; use to_frame().")
+        edges = self.signal._locate(self._peaks["rows"])
+        summits = self.signal._locate(self._peaks["summit"])
+        if self.signal._end is not None:
+            widths = self.signal._edges(self._peaks["summit"] + 1) - summits
+            summits = summits + (widths // 2 if widths.dtype.kind == "i" else widths / 2)
+        columns = {name: self._peaks[name] for name in ("height", "background", "score")}
+        return pd.DataFrame({"start": edges[:, 0], "end": edges[:, 1], "summit": summits} | columns)
+
+    def plot(self, labels: Any = None, *, ax: Any = None) -> "SegmentationDisplay":
+        """Draw the signal, its segments and peaks, and any labels with their errors.
+
+        Parameters
+        ----------
+        labels : label table, optional
+            Labels to draw and to judge the model by.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default a new figure.
+        """
+        from ..plotting import SegmentationDisplay  # here, as matplotlib is optional
+
+        return SegmentationDisplay(self, labels=labels).plot(ax=ax)
+
+    def _bounds(self) -> np.ndarray:
+        return np.concatenate([[0], self.indices, [len(self.signal)]])
+
+    def _fitted(self) -> np.ndarray:
+        """The fitted value of every row of the signal."""
+        lengths = np.diff(self._bounds())
+        fitted = np.repeat(self.means, lengths, axis=0)
+        if "slope" in self._parameters:
+            edges = self.signal._edges(np.arange(len(self.signal)))
+            run = as_distance(edges - edges[0]) - np.repeat(self._parameters["center"], lengths)
+            fitted += np.repeat(self._parameters["slope"], lengths) * run
+        return fitted.reshape(self.signal.values.shape)
+
+    def __repr__(self) -> str:
+        peaks = "" if self._peaks is None else f", n_peaks={len(self._peaks['rows'])}"
+        penalty = "" if self.penalty is None else f", penalty={self.penalty:.6g}"
+        return f"Segmentation(n_segments={self.n_segments}{peaks}, loss={self.loss:.6g}{penalty})"

@@ -1,0 +1,232 @@
+"""One ordered series."""
+
+import warnings
+from datetime import tzinfo
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from sklearn.utils import check_array
+
+from .coordinates import as_coordinates, in_zone
+from .public import exported_from
+
+
+@exported_from("sklearn_segment")
+class Signal:
+    """One ordered series, with optional positions, weights and name.
+
+    Arrays, lists and pandas objects are accepted wherever a signal is; build a ``Signal`` to add
+    what they lack. A contiguous float64 array is not copied, so do not change it afterwards.
+
+    Parameters
+    ----------
+    values : array-like of shape (n_rows,) or (n_rows, n_columns)
+        The data, with time down the rows.
+    positions : array-like of shape (n_rows,), optional
+        Strictly increasing numbers or times, in which labels and results are expressed. By
+        default the pandas index of `values` if it is a time index or has a name, else row numbers.
+    weights : array-like of shape (n_rows,), optional
+        Non-negative weights of the rows in the loss. A row of weight zero counts for nothing.
+    name : str, optional
+        Shown in errors and output. By default the name of a Series.
+
+    Examples
+    --------
+    >>> Signal([0.1, 0.3, 2.2], positions=[10, 20, 50], name="probe")
+    Signal(3 rows from 10 to 50, name='probe')
+    """
+
+    def __init__(
+        self,
+        values: ArrayLike,
+        *,
+        positions: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        name: str | None = None,
+    ) -> None:
+        if isinstance(values, pd.Series | pd.DataFrame):
+            positions = _index_positions(values.index) if positions is None else positions
+            if name is None and isinstance(values, pd.Series):
+                name = None if values.name is None else str(values.name)
+        self.values = _as_values(values)
+        self.name = name
+        self._positions: np.ndarray | None = None
+        self._zone: tzinfo | None = None
+        self._end: Any = None  # known only for intervals
+        self._weights = None if weights is None else _as_weights(weights, len(self))
+        if positions is not None:
+            self._positions, self._zone = as_coordinates(positions, "positions")
+            _check_positions(self._positions, len(self))
+
+    @classmethod
+    def from_intervals(
+        cls, starts: ArrayLike, ends: ArrayLike, values: ArrayLike, *, name: str | None = None
+    ) -> Self:
+        """Make a signal of run-length data, such as the rows of a bedGraph file.
+
+        Positions are the starts, weights are the lengths, and gaps are filled with zeros.
+
+        Parameters
+        ----------
+        starts, ends : array-like of shape (n_runs,)
+            Sorted, disjoint intervals ``[start, end)``.
+        values : array-like of shape (n_runs,)
+            The value throughout each interval.
+        name : str, optional
+            The name of the signal.
+
+        Examples
+        --------
+        >>> signal = Signal.from_intervals([0, 30], [10, 35], [2, 7])
+        >>> signal.values, signal.weights
+        (array([2., 0., 7.]), array([10., 20.,  5.]))
+        """
+        first, last = as_coordinates(starts, "starts").array, as_coordinates(ends, "ends").array
+        heights = _as_values(values)
+        _check_intervals(first, last, len(heights))
+        first = first.astype(np.result_type(first, last), copy=False)
+        gaps = np.flatnonzero(first[1:] > last[:-1])
+        if len(gaps):
+            first = np.insert(first, gaps + 1, last[gaps])
+            heights = np.insert(heights, gaps + 1, 0, axis=0)
+        signal = cls(heights, positions=first, weights=np.diff(first, append=last[-1]), name=name)
+        signal._end = last[-1]
+        return signal
+
+    @property
+    def positions(self) -> np.ndarray:
+        """The position of each row."""
+        if self._positions is None:
+            return np.arange(len(self))
+        return in_zone(self._positions, self._zone)
+
+    @property
+    def weights(self) -> np.ndarray:
+        """The weight of each row."""
+        return np.ones(len(self)) if self._weights is None else self._weights
+
+    @property
+    def end(self) -> Any:
+        """The position just past the last row.
+
+        It is the end of the last interval, or else one more than the last integer position, or
+        else the last position plus the last step.
+        """
+        return self._locate(np.array([len(self)]))[0]
+
+    def _edges(self, rows: np.ndarray) -> np.ndarray:
+        """Where the rows begin, as plain coordinates. Row len(self) begins at the end."""
+        positions = self._positions
+        if positions is None:
+            return rows.copy()
+        end = self._end
+        if end is None:
+            counted = positions.dtype.kind == "i" or len(positions) == 1
+            end = positions[-1] + (1 if counted else positions[-1] - positions[-2])
+        return np.where(rows < len(self), positions.take(rows, mode="clip"), end)
+
+    def _locate(self, rows: np.ndarray) -> np.ndarray:
+        """Where the rows begin, as the user writes positions."""
+        return in_zone(self._edges(rows), self._zone)
+
+    def _with_values(self, values: ArrayLike) -> Self:
+        other = object.__new__(type(self))
+        other.__dict__.update(self.__dict__, values=_as_values(values))
+        return other
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __repr__(self) -> str:
+        first, last = self._locate(np.array([0, len(self) - 1]))
+        columns = f" of {self.values.shape[1]} columns" if self.values.ndim == 2 else ""
+        name = "" if self.name is None else f", name={self.name!r}"
+        return f"Signal({len(self)} rows{columns} from {first} to {last}{name})"
+
+
+def _index_positions(index: pd.Index) -> pd.Index | None:
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    is_time = isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex)
+    return index if is_time or index.name is not None else None
+
+
+def _as_values(values: Any) -> np.ndarray:
+    if isinstance(values, pd.Series | pd.DataFrame):
+        values = _pandas_values(values)
+    elif isinstance(values, np.ma.MaskedArray):
+        values = values.astype(np.float64).filled(np.nan)
+    elif isinstance(values, np.ndarray) and values.dtype.kind in "mM":
+        raise ValueError("The values are times; pass those as positions.")
+    plain = type(values) is np.ndarray and values.dtype.kind in "fiub" and values.size > 0
+    if not (plain and values.ndim in (1, 2)):
+        if np.isscalar(values) or values is None or getattr(values, "ndim", 1) == 0:
+            raise ValueError(f"A signal is a sequence of numbers, not {values!r}.")
+        values = check_array(values, dtype=np.float64, ensure_2d=False, ensure_all_finite=False)
+    array = np.require(values, np.float64, ["C", "A"]).view()
+    array.flags.writeable = False
+    if array.ndim == 2 and array.shape[1] > array.shape[0]:
+        warnings.warn(
+            f"This signal has {array.shape[0]} rows and {array.shape[1]} columns, so it may be "
+            "transposed: time runs down the rows. Pass many signals as a list of arrays.",
+            stacklevel=3,
+        )
+    return array
+
+
+def _pandas_values(values: pd.Series | pd.DataFrame) -> np.ndarray:
+    if isinstance(values, pd.Series) and values.dtype == np.float64:
+        return values.to_numpy()
+    for name, column in pd.DataFrame(values).items():
+        try:
+            if column.dtype.kind in "mMc":
+                raise ValueError(f"its type is {column.dtype}")
+            column.to_numpy(dtype=np.float64, na_value=np.nan)
+        except (TypeError, ValueError) as error:
+            raise ValueError(
+                f"Column {name!r} does not hold numbers ({error}). Drop it, or make it the index."
+            ) from error
+    return values.to_numpy(dtype=np.float64, na_value=np.nan)
+
+
+def _as_weights(weights: ArrayLike, n_rows: int) -> np.ndarray:
+    array = np.require(np.asarray(weights), np.float64, ["C", "A"])
+    if array.shape != (n_rows,):
+        raise ValueError(f"There are {n_rows} rows, but the weights have shape {array.shape}.")
+    if not (array.min() >= 0 and array.max() < np.inf):
+        row = np.argmin((array >= 0) & (array < np.inf))
+        raise ValueError(f"Weights must be finite and not negative, but row {row} has {array[row]}.")
+    return array
+
+
+def _check_positions(positions: np.ndarray, n_rows: int) -> None:
+    if positions.shape != (n_rows,):
+        raise ValueError(f"There are {n_rows} rows, but positions has shape {positions.shape}.")
+    rising = positions[1:] > positions[:-1]
+    if not rising.all():
+        row = np.argmin(rising) + 1
+        raise ValueError(
+            f"Positions must increase strictly, but row {row} has {positions[row]} "
+            f"after {positions[row - 1]}."
+        )
+
+
+def _check_intervals(starts: np.ndarray, ends: np.ndarray, n_values: int) -> None:
+    if starts.dtype.kind in "mM" or ends.dtype.kind in "mM":
+        raise ValueError("The starts and ends of intervals must be numbers, not times.")
+    if not starts.shape == ends.shape == (n_values,):
+        raise ValueError(
+            f"There are {n_values} values, but starts has shape {starts.shape} "
+            f"and ends has shape {ends.shape}."
+        )
+    if (empty := ends <= starts).any():
+        row = np.argmax(empty)
+        raise ValueError(f"Interval {row}, [{starts[row]}, {ends[row]}), is empty or reversed.")
+    if (early := starts[1:] < ends[:-1]).any():
+        row = np.argmax(early) + 1
+        raise ValueError(
+            f"Intervals must be sorted and must not overlap, but interval {row} starts at "
+            f"{starts[row]}, before the one above it ends at {ends[row - 1]}."
+        )
