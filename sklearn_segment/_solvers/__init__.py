@@ -1,0 +1,1 @@
+"""The solvers. They know arrays and row numbers, and nothing of pandas or scikit-learn."""

@@ -1,0 +1,33 @@
+// Plain data that the Cython layers and the vector kernel share.
+#pragma once
+
+#include <cstdint>
+
+namespace segment {
+
+// Layers advance together by at most this many rows, so their buffers stay in the cache.
+constexpr int CHUNK = 512;
+
+// A segment that starts at `row` and follows the segment `parent` (-1 for none).
+struct Link {
+    int64_t row;
+    int64_t parent;
+};
+
+// The best model of a layer after each row of a chunk, and that model's last segment.
+struct Front {
+    double cost[CHUNK];
+    double mean[CHUNK];
+    double start[CHUNK];
+    int64_t link[CHUNK];
+};
+
+// The ways in which a new segment may start in a layer, after each row of a chunk.
+struct Entry {
+    bool allowed;         // false inside a label that forbids changes
+    const Front* source;  // the layer with one change fewer, or null
+    double source_penalty;
+    double own_penalty;   // infinite unless the layer may follow itself
+};
+
+}  // namespace segment

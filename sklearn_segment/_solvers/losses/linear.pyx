@@ -1,0 +1,66 @@
+"""The square loss about a line in each segment, w (x - m - slope (p - mean p))^2."""
+
+import numpy as np
+
+from libc.stdint cimport int64_t
+
+from ..loss cimport MEAN, WEIGHT, Loss, merge_means
+
+from ..noise import noise_about_lines, schwarz_penalty, typical_level
+
+
+cdef enum:
+    CENTER = 2  # the mean position
+    SPREAD = 3  # the sum of squares of the positions about it
+    SLOPE = 4
+    RESIDUAL = 5
+
+
+cdef class Linear(Loss):
+    cdef const double[::1] offsets
+
+    options = ("offsets",)
+
+    def __init__(self, values, weights, offsets):
+        super().__init__(values, weights)
+        self.level = typical_level(values)
+        self.offsets = offsets
+        self.n_stats = 6
+
+    cdef void row(self, int64_t t, double* stats) noexcept nogil:
+        Loss.row(self, t, stats)
+        stats[CENTER] = self.offsets[t]
+        stats[SPREAD] = stats[SLOPE] = stats[RESIDUAL] = 0
+
+    cdef void merge(self, double* stats, const double* other) noexcept nogil:
+        # The new slope averages three: that of each part and that between their centers. The
+        # residual grows by how they disagree, so a steep line cancels no digits.
+        cdef double rise = other[MEAN] - stats[MEAN]
+        cdef double run = other[CENTER] - stats[CENTER]
+        cdef double between = merge_means(stats, other)
+        cdef double spread = stats[SPREAD] + other[SPREAD] + between * run * run
+        cdef double slope = 0
+        if spread > 0:
+            slope = (
+                stats[SPREAD] * stats[SLOPE] + other[SPREAD] * other[SLOPE] + between * run * rise
+            ) / spread
+        stats[RESIDUAL] += (
+            other[RESIDUAL]
+            + stats[SPREAD] * (stats[SLOPE] - slope) * (stats[SLOPE] - slope)
+            + other[SPREAD] * (other[SLOPE] - slope) * (other[SLOPE] - slope)
+            + between * (rise - slope * run) * (rise - slope * run)
+        )
+        stats[CENTER] += run * (other[WEIGHT] / stats[WEIGHT])
+        stats[SPREAD] = spread
+        stats[SLOPE] = slope
+
+    cdef double cost(self, const double* stats) noexcept nogil:
+        return stats[RESIDUAL]
+
+    def auto_penalty(self):
+        noise = noise_about_lines(self.values, self.weights, np.asarray(self.offsets))
+        return schwarz_penalty(4 * noise, self.n_rows)
+
+    def parameters(self, stats):
+        line = {"slope": stats[:, <int>SLOPE].copy(), "center": stats[:, <int>CENTER].copy()}
+        return super().parameters(stats) | line

@@ -1,0 +1,109 @@
+"""The square loss, w (x - m)^2, summed over the columns."""
+
+import numpy as np
+
+from libc.stdint cimport int64_t
+from libcpp.vector cimport vector
+
+from ..interrupt cimport pace
+from ..loss cimport MEAN, WEIGHT, Loss, MeanLoss, Point, Split, merge_means, weight_of
+
+from ..noise import noise_variance, schwarz_penalty, typical_level
+
+
+cdef class Square(MeanLoss):
+    """Statistics: the weight, a mean per column, and the sum of squares about the means."""
+
+    cdef vector[double] levels
+
+    multivariate = True
+
+    def __init__(self, values, weights):
+        super().__init__(values, weights)
+        self.levels = [typical_level(column) for column in self._columns()]
+        self.level = self.levels[0]
+        self.n_stats = self.n_columns + 2
+
+    def _columns(self):
+        return self.values.reshape(self.n_rows, -1).T
+
+    cdef void row(self, int64_t t, double* stats) noexcept nogil:
+        cdef int j
+        stats[WEIGHT] = weight_of(self, t)
+        for j in range(self.n_columns):
+            stats[MEAN + j] = self.x[t, j] - self.levels[j]
+        stats[self.n_stats - 1] = 0
+
+    cdef void merge(self, double* stats, const double* other) noexcept nogil:
+        cdef int j, squares = self.n_stats - 1
+        cdef double gap = other[MEAN] - stats[MEAN]
+        cdef double distance = gap * gap
+        cdef double spread = merge_means(stats, other)
+        for j in range(MEAN + 1, squares):
+            gap = other[j] - stats[j]
+            distance += gap * gap
+            stats[j] += gap * (other[WEIGHT] / stats[WEIGHT])
+        stats[squares] += other[squares] + spread * distance
+
+    cdef double cost(self, const double* stats) noexcept nogil:
+        return stats[self.n_stats - 1]
+
+    cdef Point at_mean(self, double mean) noexcept nogil:
+        return Point(mean, 2 * mean, mean * mean)
+
+    cdef Point at_natural(self, double natural) noexcept nogil:
+        return self.at_mean(natural / 2)
+
+    cdef double variance(self, double mean) noexcept nogil:
+        return 0.5
+
+    cdef int summarize(self, int64_t begin, int64_t end, double* stats) except -1 nogil:
+        if self.weighted or self.n_columns > 1:
+            return Loss.summarize(self, begin, end, stats)
+        cdef const double* x = &self.x[begin, 0]
+        cdef int64_t i, n = end - begin
+        cdef double residual, squares = 0, mean = sum_about(x, n, x[0]) / n
+        for i in range(n):
+            residual = (x[i] - x[0]) - mean
+            squares += residual * residual
+        stats[WEIGHT], stats[MEAN], stats[MEAN + 1] = n, (x[0] - self.level) + mean, squares
+        return pace(&self.work, n)
+
+    cdef int best_split(self, int64_t begin, int64_t end, int64_t min_length, Split* best) \
+            except -1 nogil:
+        if self.weighted or self.n_columns > 1:
+            return Loss.best_split(self, begin, end, min_length, best)
+        # A split after k of n rows gains n s^2 / (k (n - k)), s being the sum of k residuals.
+        cdef const double* x = &self.x[begin, 0]
+        cdef int64_t k, n = end - begin, best_k = 0
+        cdef double mean = sum_about(x, n, x[0]) / n
+        cdef double s = 0, highest = -1, sizes
+        for k in range(1, n - min_length + 1):
+            s += (x[k - 1] - x[0]) - mean
+            sizes = <double>k * (n - k)
+            if s * s > highest * sizes and k >= min_length:
+                highest, best_k = s * s / sizes, k
+        best[0] = Split(begin + best_k if best_k else 0, n * highest)
+        return pace(&self.work, n)
+
+    def auto_penalty(self):
+        noise = [noise_variance(column, self.weights) for column in self._columns()]
+        return schwarz_penalty(sum(noise) + 2 * max(noise), self.n_rows)
+
+    def parameters(self, stats):
+        means = stats[:, 1:1 + self.n_columns] + np.array(self.levels)
+        return {"mean": means if self.n_columns > 1 else means[:, 0]}
+
+
+cdef double sum_about(const double* x, int64_t n, double origin) noexcept nogil:
+    """Four running sums, so that no addition waits for the one before it."""
+    cdef double a = 0, b = 0, c = 0, d = 0
+    cdef int64_t i
+    for i in range(0, n - 3, 4):
+        a += x[i] - origin
+        b += x[i + 1] - origin
+        c += x[i + 2] - origin
+        d += x[i + 3] - origin
+    for i in range(n - n % 4, n):
+        a += x[i] - origin
+    return (a + b) + (c + d)

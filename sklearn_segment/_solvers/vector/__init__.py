@@ -1,0 +1,1 @@
+"""The square loss on vector instructions, which are chosen at run time."""
