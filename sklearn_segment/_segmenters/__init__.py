@@ -1,0 +1,1 @@
+"""The estimators, and the per-signal problems through which they call the solvers."""

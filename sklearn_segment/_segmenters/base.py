@@ -1,0 +1,277 @@
+"""What all segmenters share: input, penalties, threads and scoring."""
+
+from collections.abc import Callable
+from functools import partial
+from numbers import Integral
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils import Tags, check_scalar
+from sklearn.utils.validation import check_is_fitted
+
+from .._data.error_curve import check_grid
+from .._data.labels import Labels
+from .._data.samples import Sample, object_array, pool_samples, read_samples
+from .._solvers.losses import LOSSES
+from ..metrics import label_accuracy_score
+from . import tasks
+from .parallel import map_signals
+from .parameters import check_choice, check_positive_or_auto
+from .problem import LossChoice
+
+
+class BaseSegmenter(TransformerMixin, BaseEstimator):
+    """A subclass sets its parameters and writes `_problem_maker`."""
+
+    _finds_peaks: ClassVar[bool] = False
+    _losses: ClassVar[tuple[str, ...]] = tuple(LOSSES)
+
+    loss: str
+    nan_policy: str
+    n_jobs: int | None
+    verbose: int
+
+    def _problem_maker(self) -> tasks.ProblemMaker:
+        """Check the subclass's own parameters, and give a light, picklable maker of problems."""
+        raise NotImplementedError
+
+    def _learn(self, samples: list[Sample]) -> None:
+        """Learn what there is to learn from distinct signals."""
+
+    def _penalties(self, samples: list[Sample]) -> list[Any]:
+        """For each signal a number, or the name of a rule that its problem applies."""
+        return [None] * len(samples)
+
+    def _constraints(self, samples: list[Sample]) -> list[Labels]:
+        """The labels that each signal's model must satisfy."""
+        return [Labels.none()] * len(samples)
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Learn the penalty, if it is one to learn. Labeled segmenters also remember the labels.
+
+        Parameters
+        ----------
+        X : one signal or many
+            The signals.
+        y : label table, or one for each signal, optional
+            The labels.
+
+        Returns
+        -------
+        self
+            The fitted segmenter.
+        """
+        self._fit(self._read(X, y)[0])
+        return self
+
+    def fit_predict(self, X: Any, y: Any = None) -> np.ndarray:
+        """Fit, then predict on the same signals.
+
+        Parameters
+        ----------
+        X : one signal or many
+            The signals.
+        y : label table, or one for each signal, optional
+            The labels.
+
+        Returns
+        -------
+        ndarray
+            As from :meth:`predict`.
+        """
+        samples, many = self._read(X, y)
+        self._fit(samples)
+        return _pack(self._solve(tasks.predict, samples), many)
+
+    def predict(self, X: Any) -> np.ndarray:
+        """Find the changepoints, or the peaks.
+
+        Parameters
+        ----------
+        X : one signal or many
+            The signals.
+
+        Returns
+        -------
+        ndarray
+            The positions of the changepoints, or the ``(n_peaks, 2)`` starts and ends of the
+            peaks. For many signals, an object array of those.
+        """
+        return self._apply(tasks.predict, X)
+
+    def segment(self, X: Any) -> Any:
+        """Find the segments, with their means and loss.
+
+        Parameters
+        ----------
+        X : one signal or many
+            The signals.
+
+        Returns
+        -------
+        Segmentation
+            For many signals, an object array of them.
+        """
+        return self._apply(tasks.segment, X)
+
+    def transform(self, X: Any) -> np.ndarray:
+        """Give the fitted value of each row.
+
+        Parameters
+        ----------
+        X : one signal or many
+            The signals.
+
+        Returns
+        -------
+        ndarray
+            Of the signal's shape. For many signals, an object array of those.
+        """
+        return self._apply(tasks.transform, X)
+
+    def score(self, X: Any, y: Any) -> float:
+        """Give the share of all labels that are correct. The solver never sees `y`.
+
+        Parameters
+        ----------
+        X : one signal or many
+            The signals.
+        y : label table, or one for each signal
+            The labels to judge by.
+
+        Returns
+        -------
+        float
+            The label accuracy.
+        """
+        samples, _ = self._read_fitted(X, y)
+        predictions = object_array(self._solve(tasks.predict, samples))
+        return label_accuracy_score([sample.labels for sample in samples], predictions)
+
+    def path(self, X: Any, max_segments: int | None = None) -> Any:
+        """Find the models of all penalties, each with the exact penalties that select it.
+
+        Segmenters that work by size also list the sizes that no penalty selects. No fit is needed.
+
+        Parameters
+        ----------
+        X : one signal or many
+            The signals.
+        max_segments : int, optional
+            Leave out larger models. Without it, a penalized path goes down to penalty 0, which
+            takes time and memory quadratic in the length of the signal.
+
+        Returns
+        -------
+        SegmentationPath
+            For many signals, an object array of them.
+        """
+        if max_segments is not None:
+            check_scalar(max_segments, "max_segments", Integral, min_val=1)
+        samples, many = self._read(X)
+        jobs = [(each,) for each in self._constraints(samples)]
+        task = partial(tasks.path, max_segments=max_segments)
+        return _pack(self._map(task, samples, jobs, "paths"), many)
+
+    def error_curves(self, X: Any, y: Any, penalties: ArrayLike | None = None) -> Any:
+        """Find each signal's label errors as a step function of the log penalty.
+
+        No fit is needed. The solver never sees `y`, so on a fitted labeled segmenter this gives
+        the errors on held-out labels.
+
+        Parameters
+        ----------
+        X : one signal or many
+            The signals.
+        y : label table, or one for each signal
+            The labels to judge by.
+        penalties : array-like, optional
+            A grid of positive penalties. By default the steps are located exactly.
+
+        Returns
+        -------
+        ErrorCurve
+            For many signals, an object array of them.
+        """
+        grid = None if penalties is None else check_grid(penalties)
+        samples, many = self._read(X, y)
+        jobs = [(each, s.labels) for each, s in zip(self._constraints(samples), samples, strict=True)]
+        task = partial(tasks.error_curve, grid=grid)
+        return _pack(self._map(task, samples, jobs, "error curves"), many)
+
+    def _loss_choice(self) -> LossChoice:
+        check_choice("loss", self.loss, self._losses)
+        options = {
+            name: check_positive_or_auto(name, getattr(self, name))
+            for name in ("dispersion", "outlier_threshold")
+            if hasattr(self, name)
+        }
+        return LossChoice(self.loss, options)
+
+    def _read(self, X: Any, y: Any = None) -> tuple[list[Sample], bool]:
+        check_choice("nan_policy", self.nan_policy, ("raise", "omit"))
+        return read_samples(X, y, self.nan_policy, self._finds_peaks)
+
+    def _read_fitted(self, X: Any, y: Any = None) -> tuple[list[Sample], bool]:
+        check_is_fitted(self)
+        samples, many = self._read(X, y)
+        self._check_columns(samples, self.n_features_in_)
+        return samples, many
+
+    def _check_columns(self, samples: list[Sample], n_columns: int) -> None:
+        for sample in samples:
+            if sample.observed.n_columns != n_columns:
+                raise ValueError(
+                    f"{sample.title}: X has {sample.observed.n_columns} features, but "
+                    f"{type(self).__name__} is expecting {n_columns} features as input."
+                )
+
+    def _fit(self, samples: list[Sample]) -> None:
+        self._problem_maker()
+        self._check_columns(samples, samples[0].observed.n_columns)
+        tasks.check_signals(samples, self._loss_choice())
+        self._learn(pool_samples(samples)[0])
+        self.n_features_in_ = samples[0].observed.n_columns
+
+    def _apply(self, task: Callable[..., Any], X: Any, labels: Any = None) -> Any:
+        samples, many = self._read_fitted(X, labels)
+        return _pack(self._solve(task, samples, own_labels=labels is not None), many)
+
+    def _solve(
+        self, task: Callable[..., Any], samples: list[Sample], own_labels: bool = False
+    ) -> list[Any]:
+        """Run a task at each signal's penalty, once for each distinct signal."""
+        distinct, which = pool_samples(samples)
+        constraints = [s.labels for s in distinct] if own_labels else self._constraints(distinct)
+        jobs = list(zip(constraints, self._penalties(distinct), strict=True))
+        results = self._map(task, distinct, jobs, "segmenting")
+        return [results[i] for i in which]
+
+    def _map(
+        self, task: Callable[..., Any], samples: list[Sample], jobs: list[Any], activity: str
+    ) -> list[Any]:
+        """task(problem, *rest) for each sample and its job, which is (constraints, *rest)."""
+        return map_signals(
+            partial(tasks.run, task, self._problem_maker()),
+            [(s.title, s.observed, *job) for s, job in zip(samples, jobs, strict=True)],
+            [len(sample.observed) for sample in samples],
+            self.n_jobs,
+            activity if self.verbose else None,
+        )
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "n_features_in_")
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = self.nan_policy == "omit"
+        tags.input_tags.positive_only = any(
+            name == self.loss and loss.nonnegative for name, loss in LOSSES.items()
+        )
+        return tags
+
+
+def _pack(results: list[Any], many: bool) -> Any:
+    return object_array(results) if many else results[0]

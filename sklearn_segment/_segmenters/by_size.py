@@ -1,0 +1,162 @@
+"""The segmenters that give a model of every size."""
+
+from functools import partial
+from typing import Any
+
+from .._data.public import exported_from
+from .._solvers.loss import MeanLoss
+from .._solvers.losses import LOSSES
+from . import tasks
+from .base import BaseSegmenter
+from .change_problems import Neighborhoods, Splitting
+from .docs import with_shared_docs
+from .parameters import check_choice, check_count, check_optional_count
+from .penalized import PenalizedSegmenter
+
+_DIRECTIONS = {None: 0, "increasing": 1, "decreasing": -1}
+
+
+@exported_from("sklearn_segment")
+@with_shared_docs
+class SegmentNeighborhood(BaseSegmenter):
+    r"""The model of least loss with a given number of segments, exactly.
+
+    .. math::
+
+        \min_{u,\ 0 = t_0 < \dots < t_K = n}
+        \sum_{k=1}^K \sum_{i=t_{k-1}+1}^{t_k} w_i \ell(x_i, u_k)
+
+    One pass finds every size up to :math:`K`; ``path`` gives them all.
+
+    Parameters
+    ----------
+    n_segments : int, default=2
+        The number of segments, :math:`K`.
+    constraint : {None, "increasing", "decreasing"}, default=None
+        Whether the means may only rise, or only fall: reduced isotonic regression. Neighbouring
+        segments can then share a mean. For the square, Poisson and negative binomial losses.
+    algorithm : {"auto", "fpop", "pelt", "opart"}, default="auto"
+        Functional pruning (the PDPA), inequality pruning, or the classic quadratic recursion.
+        All find the optimum; ``"auto"`` is the fastest that the loss allows.
+    $change_loss
+    $common
+
+    Attributes
+    ----------
+    $fitted
+
+    Examples
+    --------
+    >>> x = [0, 0.2, 0.1, 5, 5.1, 4.9, 1, 1.2]
+    >>> SegmentNeighborhood(n_segments=3).fit_predict(x)
+    array([3, 6])
+    >>> [model.changepoints for model in SegmentNeighborhood(n_segments=3).path(x)]
+    [array([], dtype=int64), array([3]), array([3, 6])]
+    """
+
+    def __init__(
+        self,
+        n_segments: int = 2,
+        *,
+        constraint: str | None = None,
+        algorithm: str = "auto",
+        loss: str = "square",
+        min_segment_length: int = 1,
+        outlier_threshold: float | str = "auto",
+        dispersion: float | str = "auto",
+        nan_policy: str = "raise",
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        self.n_segments = n_segments
+        self.constraint = constraint
+        self.algorithm = algorithm
+        self.loss = loss
+        self.min_segment_length = min_segment_length
+        self.outlier_threshold = outlier_threshold
+        self.dispersion = dispersion
+        self.nan_policy = nan_policy
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _problem_maker(self) -> tasks.ProblemMaker:
+        loss = self._loss_choice()
+        check_choice("constraint", self.constraint, _DIRECTIONS)
+        if self.constraint is None:
+            possible = ("auto", *LOSSES[self.loss].algorithms)
+            check_choice("algorithm", self.algorithm, possible, f" for loss={self.loss!r}")
+        else:
+            of_means = [name for name, each in LOSSES.items() if issubclass(each, MeanLoss)]
+            check_choice("loss", self.loss, of_means, " with a constraint")
+            check_choice("algorithm", self.algorithm, ("auto", "fpop"), " with a constraint")
+        return partial(
+            Neighborhoods,
+            loss=loss,
+            min_length=check_count("min_segment_length", self.min_segment_length, 1),
+            algorithm=self.algorithm,
+            n_segments=check_count("n_segments", self.n_segments, 1),
+            direction=_DIRECTIONS[self.constraint],
+        )
+
+
+@exported_from("sklearn_segment")
+@with_shared_docs
+class BinarySegmentation(PenalizedSegmenter):
+    """The greedy baseline: each step adds the one change that lowers the loss the most.
+
+    Its models are nested, and not in general optimal. A penalty selects, from the whole greedy
+    path, the model of least loss plus penalty.
+
+    Parameters
+    ----------
+    $penalty
+    n_segments : int, optional
+        The number of segments. If it is given, `penalty` is not used.
+    $change_loss
+    $common
+
+    Attributes
+    ----------
+    $learned
+    $fitted
+
+    Examples
+    --------
+    >>> BinarySegmentation(n_segments=3).fit_predict([0, 0.2, 0.1, 5, 5.1, 4.9, 1, 1.2])
+    array([3, 6])
+    """
+
+    def __init__(
+        self,
+        penalty: Any = "auto",
+        *,
+        features: Any = "auto",
+        n_segments: int | None = None,
+        loss: str = "square",
+        min_segment_length: int = 1,
+        outlier_threshold: float | str = "auto",
+        dispersion: float | str = "auto",
+        nan_policy: str = "raise",
+        n_jobs: int | None = None,
+        verbose: int = 0,
+    ) -> None:
+        self.penalty = penalty
+        self.features = features
+        self.n_segments = n_segments
+        self.loss = loss
+        self.min_segment_length = min_segment_length
+        self.outlier_threshold = outlier_threshold
+        self.dispersion = dispersion
+        self.nan_policy = nan_policy
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _problem_maker(self) -> tasks.ProblemMaker:
+        if self.n_segments is not None and self._learns():
+            raise ValueError("n_segments leaves no penalty to learn; set one or the other.")
+        return partial(
+            Splitting,
+            loss=self._loss_choice(),
+            min_length=check_count("min_segment_length", self.min_segment_length, 1),
+            n_segments=check_optional_count("n_segments", self.n_segments, 1),
+        )

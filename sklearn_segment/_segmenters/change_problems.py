@@ -1,0 +1,229 @@
+"""The changepoint problems: penalized, by size, and greedy."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from .._data.labels import CORRECT, FALSE_POSITIVE, Labels
+from .._data.observed import Observed
+from .._solvers.algorithms import layer_maker
+from .._solvers.binary import split_greedily
+from .._solvers.constrained import solve_graph
+from .._solvers.graphs import chain
+from .._solvers.partition import partition, partition_by_size
+from .._solvers.spans import free_spans, required_changes_only
+from .change_constraints import Constraints, OverlapError
+from .limits import check_memory, check_sizes, check_steps
+from .pooling import pooled_model
+from .problem import LossChoice, Model, Problem, cheapest, select
+
+
+class ChangeProblem(Problem):
+    def judge(self, labels: Labels) -> Callable[[Model], np.ndarray]:
+        windows = np.array(Constraints.of(labels, self.observed)[:2])
+
+        def judge(model: Model) -> np.ndarray:
+            before = model.changes.searchsorted(windows)
+            return labels.judge(before[1] - before[0])
+
+        return judge
+
+    def check_algorithm(self, algorithm: str) -> None:
+        if algorithm == "fpop" and self.observed.n_columns > 1:
+            raise ValueError(
+                f"Functional pruning takes one column, not {self.observed.n_columns}. "
+                'Use algorithm="auto" or "pelt".'
+            )
+
+
+class Partitioning(ChangeProblem):
+    """The least loss plus penalty, subject to any labels."""
+
+    has_rivals = True
+
+    def __init__(
+        self, observed: Observed, labels: Labels, loss: LossChoice, min_length: int, algorithm: str
+    ) -> None:
+        super().__init__(observed, loss, min_length)
+        self.check_algorithm(algorithm)
+        self.make_layer = layer_maker(self.loss, algorithm, self.min_length)
+        self.labels = labels
+        self.spans = free_spans(len(observed))
+        if len(labels):
+            spans = Constraints.of(labels, observed).spans(len(observed), labels.describe)
+            if spans is None:
+                raise self._unmet()
+            self.spans = spans
+            check_sizes(int(spans[:, 2:4].max()) + 1, int(np.diff(spans[:, 0], prepend=0).min()))
+        if algorithm == "opart":
+            # Each required change empties the list of candidates.
+            resets = np.append(self.spans[self.spans[:, 2] > 0, 0], len(observed))
+            check_steps(
+                np.sum(np.diff(resets, prepend=0.0) ** 2) / 2,
+                f'algorithm="opart" is quadratic, and on {len(observed)} rows',
+                'Use algorithm="auto", which gives the same result.',
+            )
+
+    def solve(self, penalty: float) -> Model:
+        if penalty == math.inf:
+            changes, loss = partition(self.make_layer, required_changes_only(self.spans), 0)
+        else:
+            changes, loss = partition(self.make_layer, self.spans, penalty)
+        if changes is None:
+            raise self._unmet()
+        return Model(changes, loss, len(changes))
+
+    def check_feasible(self) -> None:
+        if self.min_length > 1 or not self.spans[self.spans[:, 2] > 0, 1].all():
+            self.solve(math.inf)
+
+    def prefix_costs(self, penalty: float) -> np.ndarray:
+        costs = np.empty(len(self.observed))
+        partition(self.make_layer, self.spans, penalty, costs)
+        n_observed = np.searchsorted(self.observed.rows, np.arange(len(self.observed.signal)) + 1)
+        return np.append(0, costs)[n_observed]
+
+    def rival(self, labels: Labels, index: int, status: int) -> Callable[[float], float] | None:
+        first, stop, fewest, most = (part[index] for part in Constraints.of(labels, self.observed))
+        if status == CORRECT:
+            counts = [(0, fewest - 1), (most + 1, math.inf)]
+        else:
+            counts = [(0, most)] if status == FALSE_POSITIVE else [(fewest, math.inf)]
+        own = Constraints.of(self.labels, self.observed)
+        try:
+            options = [
+                own.plus(first, stop, low, high).spans(len(self.observed), lambda *_: "")
+                for low, high in counts
+                if low <= min(high, stop - first)
+            ]
+        except OverlapError:
+            return None
+
+        def cost(penalty: float) -> float:
+            solved = (partition(self.make_layer, s, penalty) for s in options if s is not None)
+            costs = (loss + penalty * len(rows) for rows, loss in solved if rows is not None)
+            return min(costs, default=math.inf)
+
+        return cost
+
+    def _unmet(self) -> ValueError:
+        """An error that names the first label which cannot be met, and its neighbours."""
+        labels, n_rows = self.labels, len(self.observed)
+
+        def feasible(subset: Labels) -> bool:
+            spans = Constraints.of(subset, self.observed).spans(n_rows, subset.describe)
+            if spans is None:
+                return False
+            return partition(self.make_layer, required_changes_only(spans), 0)[0] is not None
+
+        lengths = f" with segments of at least {self.min_length} rows" * (self.min_length > 1)
+        return ValueError(f"The labels {labels.culprits(feasible)} cannot be met{lengths}.")
+
+
+class Neighborhoods(ChangeProblem):
+    """The least loss for each number of segments, with means that only rise or fall if asked."""
+
+    family_is_short = True
+
+    def __init__(
+        self,
+        observed: Observed,
+        labels: Labels,
+        loss: LossChoice,
+        min_length: int,
+        algorithm: str,
+        n_segments: int,
+        direction: int,
+    ) -> None:
+        super().__init__(observed, loss, min_length)
+        self.check_algorithm(algorithm)
+        self.algorithm, self.n_segments, self.direction = algorithm, n_segments, direction
+        if direction and observed.n_columns > 1:
+            raise ValueError(f"A constraint takes one column, not {observed.n_columns}.")
+
+    @cached_property
+    def models(self) -> list[Model]:
+        n_rows = len(self.observed)
+        n_segments = min(self.n_segments, n_rows // self.min_length)
+        check_sizes(n_segments, n_rows)
+        if self.direction:
+            graph = chain(n_rows, [self.direction] * (n_segments - 1))
+            solved = solve_graph(self.loss, graph.edges, graph.stages, 0, self.min_length)
+            return [
+                pooled_model(self.loss, changes, equal, np.full(k, self.direction))._replace(size=k)
+                for k, (_, changes, equal) in enumerate(solved)
+            ]
+        if self.algorithm == "opart":
+            check_steps(
+                (n_segments - 1) * n_rows**2 / 2,
+                f"The classic recursion is quadratic, and for {n_segments} segments on {n_rows} rows",
+                'Use algorithm="auto", which gives the same result.',
+            )
+        make_layer = layer_maker(self.loss, self.algorithm, self.min_length)
+        return [
+            Model(changes, loss, len(changes))
+            for changes, loss in partition_by_size(make_layer, n_rows, n_segments)
+        ]
+
+    def solve(self, penalty: float) -> Model:
+        return select(self.models, penalty)
+
+    def fixed_model(self) -> Model:
+        self.check_room(self.n_segments)
+        return self.models[-1]
+
+    def family(self, max_segments: int | None) -> list[Model]:
+        self.n_segments = max_segments or self.n_segments
+        return self.models
+
+
+class Splitting(ChangeProblem):
+    """Binary segmentation. A penalty selects from its whole path, or from up to n_segments."""
+
+    nested = True
+
+    def __init__(
+        self,
+        observed: Observed,
+        labels: Labels,
+        loss: LossChoice,
+        min_length: int,
+        n_segments: int | None,
+    ) -> None:
+        super().__init__(observed, loss, min_length)
+        self.n_segments = n_segments
+
+    @cached_property
+    def splits(self) -> tuple[np.ndarray, np.ndarray]:
+        """The changes in the order they are made, and the loss before and after each."""
+        most = (self.n_segments or len(self.observed)) - 1
+        rows, gains = split_greedily(self.loss, most, self.min_length, self.n_segments is not None)
+        # Summed from the end, so that a small loss is not the difference of large ones.
+        last = self.loss.fit_segments(self.bounds(np.sort(rows)))[0]
+        return rows, last + np.append(np.cumsum(gains[::-1])[::-1], 0)
+
+    def model(self, n_changes: int) -> Model:
+        rows, losses = self.splits
+        return Model(np.sort(rows[:n_changes]), losses[n_changes], n_changes)
+
+    def solve(self, penalty: float) -> Model:
+        losses = self.splits[1]
+        return self.model(cheapest(np.arange(len(losses)), losses, penalty))
+
+    def fixed_model(self) -> Model | None:
+        if self.n_segments is None:
+            return None
+        self.check_room(self.n_segments)
+        if (reached := len(self.splits[1])) < self.n_segments:
+            raise ValueError(
+                f"Greedy splits leave room for only {reached} segments of at least "
+                f"{self.min_length} rows, not {self.n_segments}. SegmentNeighborhood finds them all."
+            )
+        return self.model(self.n_segments - 1)
+
+    def family(self, max_segments: int | None) -> list[Model]:
+        n_models = min(len(self.splits[1]), max_segments or len(self.observed))
+        check_memory(12.0 * n_models**2, f"A path of {n_models} models", "Lower max_segments.")
+        return [self.model(k) for k in range(n_models)]

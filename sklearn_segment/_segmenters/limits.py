@@ -1,0 +1,46 @@
+"""Refusing at once what would run for hours or exhaust the memory."""
+
+import contextlib
+import os
+import sys
+from pathlib import Path
+
+# A few minutes, at some nanoseconds a step.
+MAX_STEPS = 5e10
+
+
+def check_steps(steps: float, request: str, alternative: str) -> None:
+    if steps > MAX_STEPS:
+        raise ValueError(
+            f"{request} would take about {steps:.1e} steps, and the limit is {MAX_STEPS:.0e}. "
+            f"{alternative}"
+        )
+
+
+def check_memory(n_bytes: float, request: str, alternative: str) -> None:
+    if n_bytes > 1e8 and n_bytes > (limit := memory_limit()):
+        raise ValueError(
+            f"{request} could need {n_bytes / 1e9:.3g} GB of memory, and there is "
+            f"{limit / 1e9:.3g} GB. {alternative}"
+        )
+
+
+def memory_limit() -> float:
+    """The least of the machine's memory and the caps on this process; 16 GB if none is known."""
+    limits = []
+    if sys.platform != "win32":
+        import resource
+
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+        limits += [resource.getrlimit(cap)[0] for cap in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+        with contextlib.suppress(OSError, ValueError):
+            limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min((limit for limit in limits if limit > 0), default=16e9)
+
+
+def check_sizes(n_segments: int, n_rows: int) -> None:
+    """Refuse to compute the best model of more sizes than time or memory allow."""
+    request = f"Every model of up to {n_segments} segments on {n_rows} rows"
+    alternative = "Ask for fewer, or use a penalty, which finds any number of segments in one pass."
+    check_steps(10.0 * n_segments * n_rows, request, alternative)
+    check_memory(4.0 * n_segments * n_rows + 12.0 * n_segments**2, request, alternative)

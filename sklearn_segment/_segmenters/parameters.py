@@ -1,0 +1,36 @@
+"""Checks of estimator parameters."""
+
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from sklearn.utils import check_scalar
+
+
+def check_choice(name: str, value: Any, choices: Collection[Any], context: str = "") -> None:
+    if not isinstance(value, str | None) or value not in choices:
+        possible = ", ".join(map(repr, choices))
+        raise ValueError(f"{name} must be one of {possible}{context}; got {value!r}.")
+
+
+def check_count(name: str, value: Any, least: int) -> int:
+    return int(check_scalar(value, name, Integral, min_val=least))
+
+
+def check_optional_count(name: str, value: Any, least: int) -> int | None:
+    return None if value is None else check_count(name, value, least)
+
+
+def check_positive_or_auto(name: str, value: Any) -> float | str:
+    if isinstance(value, str) and value == "auto":
+        return value
+    if isinstance(value, Real) and 0 < float(value) < np.inf:
+        return float(value)
+    raise ValueError(f'{name} must be a positive number or "auto"; got {value!r}.')
+
+
+def check_flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False; got {value!r}.")
+    return bool(value)

@@ -1,0 +1,72 @@
+"""Peak labels as constraints on the up-down model."""
+
+from itertools import product
+
+import numpy as np
+
+from .._data.labels import Kind, Labels
+from .._data.observed import Observed
+from .._data.signal import Signal
+from .._solvers.graphs import Graph, PeakRule, peak_graph
+
+# Whether the rows before and after a boundary are in a peak, when it shows what a label counts.
+_EVENTS = {
+    Kind.OVERLAPS: frozenset({(False, True), (True, True)}),
+    Kind.STARTS: frozenset({(False, True)}),
+    Kind.ENDS: frozenset({(True, False)}),
+}
+
+
+def constrain(observed: Observed, labels: Labels, edge_peaks: bool) -> tuple[Observed, Graph]:
+    """The signal, with runs split where labels end, and the graph of the models that obey them.
+
+    Where that leaves no model, runs are also split one base inside each label. Where there is
+    still none, a peak may touch the start of the signal, its end, or both.
+    """
+    if found := _first_feasible(observed, labels, edge_peaks):
+        return found
+    culprits = labels.culprits(lambda some: bool(_first_feasible(observed, some, edge_peaks)))
+    raise ValueError(f"The labels {culprits} cannot be met.")
+
+
+def _first_feasible(
+    observed: Observed, labels: Labels, edge_peaks: bool
+) -> tuple[Observed, Graph] | None:
+    edges = [(True, True)] if edge_peaks else list(product([False, True], repeat=2))
+    for (open_start, open_end), finer in product(edges, [False, True]):
+        split = _split_runs(observed, labels, finer)
+        if graph := peak_graph(len(split), _rules(split, labels), open_start, open_end):
+            return split, graph
+    return None
+
+
+def _rules(observed: Observed, labels: Labels) -> list[PeakRule]:
+    if len(labels) == 0:
+        return []
+    edges = observed.edges()
+    # Taken as one peak each, the rows show all the starts, ends and overlaps there can be.
+    first, stop = np.add(labels.locate(edges[:-1], edges[1:]), labels.kind == Kind.ENDS).tolist()
+    return [
+        PeakRule(a, b, _EVENTS[kind], int(fewest), most)
+        for a, b, kind, fewest, most in zip(
+            first, stop, labels.kind.tolist(), labels.fewest, labels.most.tolist(), strict=True
+        )
+    ]
+
+
+def _split_runs(observed: Observed, labels: Labels, finer: bool) -> Observed:
+    signal = observed.signal
+    if signal._end is None or len(labels) == 0:
+        return observed
+    cuts = np.concatenate([labels.start, labels.end])
+    if finer:
+        cuts = np.concatenate([cuts, labels.start + 1, labels.end - 1])
+    edges = signal._edges(np.arange(len(signal) + 1))
+    if edges.dtype.kind == "i" and cuts.dtype.kind == "f":
+        cuts = np.concatenate([np.floor(cuts), np.ceil(cuts)]).astype(np.int64)
+    cuts = np.setdiff1d(cuts[(edges[0] < cuts) & (cuts < edges[-1])], edges)
+    if len(cuts) == 0:
+        return observed
+    split = np.insert(edges, edges.searchsorted(cuts), cuts)
+    values = signal.values[edges.searchsorted(split[:-1], side="right") - 1]
+    return Observed(Signal.from_intervals(split[:-1], split[1:], values, name=signal.name), "omit")

@@ -1,0 +1,215 @@
+"""The peak problems: penalized, by number of peaks, and subject to labels."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._data.labels import Labels
+from .._data.observed import Observed
+from .._solvers.algorithms import layer_maker
+from .._solvers.cdpa import cdpa
+from .._solvers.constrained import solve_graph
+from .._solvers.graphs import DOWN, UP, chain
+from .._solvers.partition import partition_by_size
+from .._solvers.peak_penalty import peak_penalty
+from . import peak_rules
+from .limits import check_sizes, check_steps
+from .peak_constraints import constrain
+from .pooling import pooled_model
+from .problem import LossChoice, Model, Problem, select
+
+# Where models are found by size and max_peaks is not given, the search starts as the paper's does.
+_FIRST_MAX_PEAKS = 9
+
+
+class PeakProblem(Problem):
+    """`rule` is None if the peaks are the model's own, active constraints or not."""
+
+    finds_peaks = True
+
+    def __init__(self, observed: Observed, loss: LossChoice, rule: str | None) -> None:
+        super().__init__(observed, loss)
+        self.rule = rule
+
+    def auto_penalty(self) -> float:
+        return peak_penalty(self.loss)
+
+    def describe_peaks(self, model: Model) -> dict[str, np.ndarray]:
+        assert model.peaks is not None
+        bounds = self.bounds(model.changes)
+        return peak_rules.peak_table(self.observed, self.loss, bounds, model.peaks)
+
+    def constrained_model(self, changes: np.ndarray, equal: np.ndarray, in_peak: bool) -> Model:
+        """The model of the solver's changes, whose first segment may be `in_peak`."""
+        meant = peak_rules.alternating(len(changes) + 1, in_peak)
+        model = pooled_model(self.loss, changes, equal, np.where(meant[1:], UP, DOWN))
+        return self.with_peaks(model, meant)
+
+    def with_peaks(self, model: Model, meant: np.ndarray) -> Model:
+        assert model.means is not None
+        rule = peak_rules.join if self.rule == "join" else peak_rules.remove
+        in_peak = meant if self.rule is None else rule(model.means, meant)
+        peaks = peak_rules.peak_rows(self.bounds(model.changes), in_peak)
+        return model._replace(size=int(meant.sum()), peaks=peaks)
+
+
+class PenalizedPeaks(PeakProblem):
+    """The up-down model with any number of peaks, subject to any labels."""
+
+    def __init__(
+        self,
+        observed: Observed,
+        labels: Labels,
+        loss: LossChoice,
+        rule: str | None,
+        edge_peaks: bool,
+    ) -> None:
+        super().__init__(observed, loss, rule)
+        # Splitting runs must move neither the automatic penalty nor an estimated dispersion.
+        self.unsplit = self.loss
+        self.observed, self.graph = constrain(observed, labels, edge_peaks)
+        if self.observed is not observed:
+            self.loss = loss.like(self.unsplit).on(self.observed)
+        self.labeled = len(labels) > 0
+
+    def penalty(self, penalty: float | str) -> float:
+        if penalty == "auto":
+            return peak_penalty(self.unsplit)
+        return math.log(self.unsplit.n_rows) if penalty == "bic" else float(penalty)
+
+    def solve(self, penalty: float) -> Model:
+        nothing = np.empty(0, dtype=np.int64)
+        if penalty == math.inf and not self.labeled:
+            return self.constrained_model(nothing, nothing.astype(bool), False)
+        if self.labeled:
+            # No peak gains more than this, and a larger penalty would only swamp the loss.
+            penalty = min(penalty, 2 * self.greatest_gain() + 1e-300)
+        solved = solve_graph(self.loss, self.graph.edges, self.graph.stages, penalty)
+        finals = (solved[state] for state in self.graph.finals if solved[state] is not None)
+        _, changes, equal = min(finals, key=lambda final: (final[0], len(final[1])))
+        in_peak = len(changes) > 0 and changes[0] == 0
+        return self.constrained_model(changes[int(in_peak) :], equal[int(in_peak) :], in_peak)
+
+    def greatest_gain(self) -> float:
+        values, weights = self.observed.values, self.observed.weights
+        mean = np.full(len(values), np.average(values, weights=weights))
+        gains = self.loss.divergences(values, mean)
+        return float(np.abs(gains if weights is None else gains * weights).sum())
+
+
+class Sizing(NamedTuple):
+    n_peaks: int | None
+    max_peaks: int | None
+    complexity: str
+    algorithm: str
+
+
+class PeaksBySize(PeakProblem):
+    """A model for each number of peaks, among which a penalty then selects."""
+
+    family_is_short = True
+
+    def __init__(
+        self,
+        observed: Observed,
+        labels: Labels,
+        loss: LossChoice,
+        rule: str,
+        edge_peaks: bool,
+        sizing: Sizing,
+    ) -> None:
+        super().__init__(observed, loss, rule)
+        self.edge_peaks, self.sizing = edge_peaks, sizing
+        self.room = (len(observed) + (1 if edge_peaks else -1)) // 2
+        self.cap = sizing.max_peaks if sizing.n_peaks is None else sizing.n_peaks
+        self.compute(_FIRST_MAX_PEAKS if self.cap is None else self.cap)
+
+    def compute(self, max_peaks: int) -> None:
+        """List the models of up to max_peaks, and those of them that may be selected."""
+        self.reached = min(max_peaks, self.room)
+        check_sizes(2 * self.reached + 1, len(self.observed))
+        baseline = self.sizing.algorithm in ("cdpa", "pdpa")
+        self.models, self.selectable = [], []
+        for model, meant in self.baselines() if baseline else self.optima():
+            model = model._replace(size=self.complexity(int(model.size)))
+            self.models.append(model)
+            if self.rule != "ignore" or peak_rules.is_feasible(np.asarray(model.means), meant):
+                self.selectable.append(model)
+
+    def optima(self) -> list[tuple[Model, np.ndarray]]:
+        """The GPDPA. With edge peaks, each size has up to four ways to start and end."""
+        best: dict[int, tuple[float, np.ndarray, np.ndarray, bool]] = {}
+        for in_peak in (False, True) if self.edge_peaks and self.reached else (False,):
+            directions = ([UP, DOWN] * self.reached)[in_peak : len(self.observed) - 1 + in_peak]
+            graph = chain(len(self.observed), directions)
+            for k, solved in enumerate(solve_graph(self.loss, graph.edges, graph.stages, 0)):
+                n_peaks = (k + 1 + in_peak) // 2
+                allowed = self.edge_peaks or k % 2 == 0
+                if allowed and (n_peaks not in best or solved[0] < best[n_peaks][0]):
+                    best[n_peaks] = (*solved, in_peak)
+        return [
+            (
+                self.constrained_model(changes, equal, in_peak),
+                peak_rules.alternating(len(changes) + 1, in_peak),
+            )
+            for _, (_, changes, equal, in_peak) in sorted(best.items())
+        ]
+
+    def baselines(self) -> list[tuple[Model, np.ndarray]]:
+        n_rows, n_segments = len(self.observed), 2 * self.reached + 1
+        if self.sizing.algorithm == "cdpa":
+            check_steps(
+                (4 + n_segments / 4) * n_rows**2 / 2,
+                f'algorithm="cdpa" is quadratic, and on {n_rows} rows',
+                'Use algorithm="auto", which is exact.',
+            )
+            found = cdpa(self.loss, n_segments)
+        else:
+            solved = partition_by_size(layer_maker(self.loss, "fpop", 1), n_rows, n_segments)
+            found = [changes for changes, _ in solved]
+        models = []
+        for changes in found[::2]:
+            if changes is not None:
+                loss, parameters = self.loss.fit_segments(self.bounds(changes))
+                meant = peak_rules.alternating(len(changes) + 1, False)
+                model = self.with_peaks(Model(changes, loss, 0, parameters["mean"]), meant)
+                models.append((model, meant))
+        return models
+
+    def complexity(self, n_peaks: int) -> float:
+        if self.sizing.complexity == "linear":
+            return n_peaks
+        # Cleynen and Lebarbier (2014). A run counts as many points as it is long.
+        weights, k = self.observed.weights, 2 * n_peaks + 1
+        n = max(len(self.observed), 0 if weights is None else weights.sum(), k)
+        return k * (1 + 4 * math.sqrt(1.1 + math.log(n / k))) ** 2
+
+    def auto_penalty(self) -> float:
+        return super().auto_penalty() / (self.complexity(1) - self.complexity(0))
+
+    def solve(self, penalty: float) -> Model:
+        return select(self.selectable, penalty)
+
+    def choose(self, penalty: float) -> Model:
+        """Without a cap, list more sizes until the penalty selects from their lower half."""
+        while self.cap is None and self.reached < self.room:
+            if select(self.models, penalty).size <= self.complexity(self.reached // 2):
+                break
+            self.compute(2 * self.reached)
+        return self.solve(penalty)
+
+    def fixed_model(self) -> Model | None:
+        if (n_peaks := self.sizing.n_peaks) is None:
+            return None
+        self.check_room(2 * n_peaks + (-1 if self.edge_peaks else 1))
+        if self.models[-1].size < self.complexity(n_peaks) and self.rule != "ignore":
+            raise ValueError(
+                f'algorithm="cdpa" finds no model with {n_peaks} peaks; algorithm="auto" does.'
+            )
+        return self.selectable[-1]
+
+    def family(self, max_segments: int | None) -> list[Model]:
+        if max_segments is not None and self.cap is None:
+            self.compute((max_segments + (1 if self.edge_peaks else -1)) // 2)
+        return [model for model in self.models if len(model.changes) < (max_segments or math.inf)]

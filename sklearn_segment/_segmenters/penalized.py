@@ -1,0 +1,120 @@
+"""The segmenters that take a penalty, and may learn it."""
+
+from collections.abc import Sequence
+from functools import partial
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from sklearn.base import BaseEstimator, clone
+from sklearn.exceptions import NotFittedError
+from sklearn.pipeline import Pipeline
+from sklearn.utils import get_tags
+
+from .._data.labels import Labels
+from .._data.samples import Sample, object_array
+from ..penalty import ErrorCurveRegressor, SignalFeatures
+from ..penalty._features import FEATURE_SETS
+from . import tasks
+from .base import BaseSegmenter
+from .parameters import check_choice
+
+# penalty="learn" smooths its curves over more than this, so it need not place their steps exactly.
+_LEARNING_RESOLUTION = 0.15
+
+
+class PenalizedSegmenter(BaseSegmenter):
+    penalty: Any
+    features: Any
+
+    def predict_penalty(self, X: Any) -> Any:
+        """Give the penalty that would be used for each signal.
+
+        Parameters
+        ----------
+        X : one signal or many
+            The signals.
+
+        Returns
+        -------
+        float
+            For many signals, an array of them.
+        """
+        penalties = self._apply(tasks.penalty_of, X)
+        return penalties.astype(float) if isinstance(penalties, np.ndarray) else penalties
+
+    def _learns(self) -> bool:
+        """Check `penalty`, and tell whether it is one to learn."""
+        penalty = self.penalty
+        if hasattr(penalty, "fit") and hasattr(penalty, "predict"):
+            return True
+        if isinstance(penalty, str) and penalty in ("auto", "bic", "learn"):
+            return penalty == "learn"
+        if isinstance(penalty, Real) and not isinstance(penalty, bool) and float(penalty) >= 0:
+            return False
+        raise ValueError(
+            'penalty must be a number that is not negative, "auto", "bic", "learn" or a '
+            f"regressor; got {penalty!r}."
+        )
+
+    def _learn(self, samples: list[Sample]) -> None:
+        for stale in ("penalty_estimator_", "features_"):
+            self.__dict__.pop(stale, None)
+        if isinstance(self.features, str) or not hasattr(self.features, "transform"):
+            check_choice("features", self.features, FEATURE_SETS, ", or a transformer")
+        if not self._learns():
+            return
+        own_recipe = isinstance(self.penalty, str)
+        regressor = ErrorCurveRegressor(n_jobs=self.n_jobs) if own_recipe else clone(self.penalty)
+        labeled = [sample for sample in samples if len(sample.labels)]
+        if not labeled and _needs_labels(regressor):
+            raise ValueError(
+                f"penalty={self.penalty!r} is learned from labels, but y holds none. "
+                'Give labels, a number, or penalty="auto".'
+            )
+        curves = None
+        if labeled:
+            task = partial(tasks.error_curve, resolution=_LEARNING_RESOLUTION if own_recipe else 0)
+            jobs = [(Labels.none(), sample.labels) for sample in labeled]
+            curves = object_array(self._twin()._map(task, labeled, jobs, "error curves"))
+        features = self._feature_transformer()
+        table = features.fit_transform(_signals(labeled or samples), curves)
+        self.penalty_estimator_ = regressor.fit(table, curves)
+        self.features_ = features
+
+    def _twin(self) -> "PenalizedSegmenter":
+        """The segmenter whose errors, when it is given no constraints, a penalty is learned from."""
+        return self
+
+    def _feature_transformer(self) -> Any:
+        named = isinstance(self.features, str)
+        features = SignalFeatures(self.features) if named else clone(self.features)
+        if isinstance(features, SignalFeatures) and features.segmenter is None:
+            features.set_params(segmenter=clone(self._twin()).set_params(penalty="auto", features="auto"))
+        return features.set_output(transform="pandas") if named else features
+
+    def _penalties(self, samples: list[Sample]) -> list[Any]:
+        if not self._learns():
+            return [self.penalty] * len(samples)
+        if not hasattr(self, "penalty_estimator_"):
+            raise NotFittedError(f"penalty={self.penalty!r} was set after fit; fit again.")
+        table = self.features_.transform(_signals(samples))
+        logs = np.asarray(self.penalty_estimator_.predict(table), dtype=np.float64)
+        if logs.shape != (len(samples),) or np.isnan(logs).any():
+            raise ValueError(f"The regressor must predict one log penalty per signal; got {logs}.")
+        with np.errstate(over="ignore"):
+            return np.exp(logs).tolist()
+
+    def _summarize_paths(self, samples: list[Sample], counts: Sequence[int]) -> np.ndarray:
+        """For SignalFeatures: the automatic penalty, then the onset of each count of changes."""
+        task = partial(tasks.path_summary, counts=counts)
+        return np.array(self._map(task, samples, [(Labels.none(),)] * len(samples), "features"))
+
+
+def _signals(samples: list[Sample]) -> np.ndarray:
+    return object_array([sample.observed.signal for sample in samples])
+
+
+def _needs_labels(regressor: Any) -> bool:
+    last = regressor[-1] if isinstance(regressor, Pipeline) else regressor
+    return not isinstance(last, BaseEstimator) or get_tags(last).target_tags.required

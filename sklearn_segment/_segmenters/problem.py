@@ -1,0 +1,162 @@
+"""What a segmenter must be able to do with one signal."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from .._data.labels import Labels
+from .._data.observed import Observed
+from .._data.segmentation import Segmentation
+from .._solvers.loss import Loss
+from .._solvers.losses import LOSSES
+
+
+class Model(NamedTuple):
+    """A segmentation in observed rows. The penalty is paid for each unit of `size`."""
+
+    changes: np.ndarray
+    loss: float
+    size: float
+    means: np.ndarray | None = None  # where constraints keep them from being the plain means
+    peaks: np.ndarray | None = None
+
+
+class LossChoice(NamedTuple):
+    """The name of a loss, and the estimator's parameters that some loss takes."""
+
+    name: str
+    options: dict[str, Any]
+
+    def check(self, observed: Observed) -> None:
+        loss = LOSSES[self.name]
+        if observed.n_columns > 1 and not loss.multivariate:
+            possible = [name for name, other in LOSSES.items() if other.multivariate]
+            raise ValueError(
+                f"loss={self.name!r} takes one column, not {observed.n_columns}. "
+                f"Several are possible with a loss in {possible}."
+            )
+        if loss.nonnegative and observed.values.min() < 0:
+            row = int(np.argmax(observed.values < 0))
+            raise ValueError(
+                f"Negative values in data: loss={self.name!r} is for counts, but row "
+                f'{observed.rows[row]} is {observed.values[row]}. Use loss="square".'
+            )
+
+    def like(self, loss: Loss) -> Self:
+        """This choice, with the options that were estimated for `loss`."""
+        return self._replace(options={name: getattr(loss, name) for name in loss.options})
+
+    def on(self, observed: Observed) -> Loss:
+        self.check(observed)
+        loss = LOSSES[self.name]
+        options = {
+            name: observed.offsets() if name == "offsets" else self.options[name]
+            for name in loss.options
+        }
+        return loss(observed.values, observed.weights, **options)
+
+
+class Problem(ABC):
+    """One signal under one segmenter's settings and, for a labeled segmenter, its constraints."""
+
+    finds_peaks = False
+    # What lets a search over penalties be exact: see `curves`.
+    has_rivals = False
+    nested = False  # each model has the changes of all smaller ones
+    family_is_short = False  # `solve` chooses among a few models that it has at hand
+
+    def __init__(self, observed: Observed, loss: LossChoice, min_length: int = 1) -> None:
+        if len(observed) < min_length:
+            raise ValueError(
+                f"There are {len(observed)} rows, fewer than min_segment_length={min_length}."
+            )
+        self.observed, self.given = observed, observed.signal
+        self.loss = loss.on(observed)
+        self.min_length = min(max(min_length, self.loss.min_rows), len(observed))
+
+    @abstractmethod
+    def solve(self, penalty: float) -> Model:
+        """The model that a penalty from 0 to infinity selects."""
+
+    def choose(self, penalty: float) -> Model:
+        """The model to predict with."""
+        return self.solve(penalty)
+
+    def fixed_model(self) -> Model | None:
+        """The model, if the segmenter is told its size and not a penalty."""
+        return None
+
+    def family(self, max_segments: int | None) -> list[Model] | None:
+        """Up to max_segments, the models among which `solve` chooses, if they can be listed."""
+        return None
+
+    def check_feasible(self) -> None:  # noqa: B027
+        """Raise if the constraints cannot be met and making the problem has not shown it."""
+
+    def auto_penalty(self) -> float:
+        return self.loss.auto_penalty()
+
+    def penalty(self, penalty: float | str) -> float:
+        """The number that a `penalty` parameter stands for."""
+        if penalty == "auto":
+            return float(self.auto_penalty())
+        return math.log(len(self.observed)) if penalty == "bic" else float(penalty)
+
+    def events(self, model: Model) -> np.ndarray:
+        """The signal's rows at the changepoints, or at the starts and ends of the peaks."""
+        return self.observed.signal_rows(model.changes if model.peaks is None else model.peaks)
+
+    def judge(self, labels: Labels) -> Callable[[Model], np.ndarray]:
+        """A function that tells, for each label, whether a model has too few, enough or too many."""
+        return lambda model: labels.judge(
+            labels.count(self.observed.signal._edges(self.events(model)))
+        )
+
+    def rival(self, labels: Labels, index: int, status: int) -> Callable[[float], float] | None:
+        """The least penalized cost, by penalty, of models that give one label another status.
+
+        A lower bound will do if it is concave. None if there is no way to compute one.
+        """
+        return None
+
+    def describe(self, model: Model, penalty: float | None, **penalties: float) -> Segmentation:
+        bounds = self.bounds(model.changes)
+        if model.means is None:
+            loss, parameters = self.loss.fit_segments(bounds)
+        else:
+            loss, parameters = model.loss, {"mean": model.means}
+        indices = self.observed.signal_rows(model.changes)
+        peaks = self.describe_peaks(model)
+        return Segmentation(
+            self.observed.signal, indices, loss, penalty, parameters, peaks, **penalties
+        )
+
+    def describe_peaks(self, model: Model) -> dict[str, np.ndarray] | None:
+        return None
+
+    def bounds(self, changes: np.ndarray) -> np.ndarray:
+        return np.concatenate([[0], changes, [len(self.observed)]])
+
+    def check_room(self, n_segments: int) -> None:
+        if n_segments * self.min_length > len(self.observed):
+            each = f" of at least {self.min_length} rows" if self.min_length > 1 else ""
+            raise ValueError(
+                f"{n_segments} segments{each} do not fit in {len(self.observed)} rows "
+                f"(n_samples={len(self.observed)})."
+            )
+
+
+def cheapest(sizes: np.ndarray, losses: np.ndarray, penalty: float) -> int:
+    """Which of some models in order of size a penalty selects; the smallest, if several tie."""
+    if penalty == math.inf:
+        return 0
+    costs = losses + penalty * (sizes - sizes[0])
+    return int(np.argmax(costs <= costs.min() + 1e-14 * abs(costs.min())))
+
+
+def select(models: list[Model], penalty: float) -> Model:
+    sizes, losses = np.array([(model.size, model.loss) for model in models]).T
+    return models[cheapest(sizes, losses, penalty)]

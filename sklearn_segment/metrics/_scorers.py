@@ -1,0 +1,66 @@
+"""Scorers, for the `scoring` argument of scikit-learn's cross-validation and searches."""
+
+from typing import Any
+
+import numpy as np
+from sklearn.pipeline import Pipeline
+
+from ._roc import label_roc_auc_score
+
+
+def label_accuracy_scorer(estimator: Any, X: Any, y: Any) -> float:
+    """The share of labels that a fitted segmenter or penalty regressor gets right.
+
+    Parameters
+    ----------
+    estimator : segmenter, penalty regressor, or a pipeline that ends in one
+        The fitted estimator.
+    X, y : signals and labels, or features and error curves
+        The test data.
+
+    Returns
+    -------
+    float
+        The label accuracy.
+    """
+    estimator, X = _last_step(estimator, X)
+    if hasattr(estimator, "error_curves"):
+        return estimator.score(X, y)
+    return curve_accuracy(y, estimator.predict(X))
+
+
+def label_roc_auc_scorer(estimator: Any, X: Any, y: Any) -> float:
+    """The :func:`label_roc_auc_score` of a fitted segmenter or penalty regressor.
+
+    Parameters
+    ----------
+    estimator : segmenter, penalty regressor, or a pipeline that ends in one
+        The fitted estimator.
+    X, y : signals and labels, or features and error curves
+        The test data.
+
+    Returns
+    -------
+    float
+        The area under the ROC curve.
+    """
+    estimator, X = _last_step(estimator, X)
+    if not hasattr(estimator, "error_curves"):
+        return label_roc_auc_score(y, estimator.predict(X))
+    if not hasattr(estimator, "predict_penalty"):
+        raise ValueError(f"{type(estimator).__name__} has no penalty, and so no ROC curve.")
+    penalties = np.clip(estimator.predict_penalty(X), 1e-300, 1e300)
+    return label_roc_auc_score(estimator.error_curves(X, y), np.log(penalties))
+
+
+def curve_accuracy(curves: Any, log_penalties: np.ndarray) -> float:
+    """The share of the curves' labels that are correct at a log penalty for each."""
+    errors = sum(curve.errors_at(log) for curve, log in zip(curves, log_penalties, strict=True))
+    return float(1 - errors / max(1, sum(curve.n_labels for curve in curves)))
+
+
+def _last_step(estimator: Any, X: Any) -> tuple[Any, Any]:
+    estimator = getattr(estimator, "best_estimator_", estimator)
+    if not isinstance(estimator, Pipeline):
+        return estimator, X
+    return _last_step(estimator[-1], estimator[:-1].transform(X) if len(estimator) > 1 else X)

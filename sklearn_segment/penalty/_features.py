@@ -1,0 +1,172 @@
+"""Features of signals, to predict penalties from."""
+
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from .._data.public import exported_from
+from .._data.samples import Sample, naming, pool_samples, read_samples
+from ._columns import column_summary, make_finite, usable_columns
+from ._feature_sets import SIZE_FEATURE, basic_features, paper_features, size_features
+
+__all__ = ["FEATURE_SETS", "SIZE_FEATURE", "SignalFeatures"]
+
+# Each set's features of the values, and whether it has those of the path too.
+FEATURE_SETS = {
+    "auto": (basic_features, True),
+    "size": (size_features, False),
+    "basic": (basic_features, False),
+    "path": (size_features, True),
+    "paper": (paper_features, False),
+}
+_PATH_COUNTS = (1, 2, 4, 8, 16)
+
+
+@exported_from("sklearn_segment.penalty")
+class SignalFeatures(TransformerMixin, BaseEstimator):
+    """A row of named features for each signal. NaN rows of a signal are skipped.
+
+    Parameters
+    ----------
+    features : {"paper", "size", "basic", "path", "auto"}, default="paper"
+        Which set. The first column of each is ``"n.loglog"``, ``log log n``.
+
+        - ``"size"``: that column alone, as in the LOPART paper.
+        - ``"basic"``: the logs of total weight, noise, spread and range.
+        - ``"path"``: the log of the automatic penalty, and of the penalties at which the signal
+          first has 1, 2, 4, 8 and 16 changes or peaks.
+        - ``"auto"``: the last two together.
+        - ``"paper"``: the 365 features of Hocking, Rigaill, Fearnhead and Bourque (2020).
+    segmenter : segmenter, optional
+        Whose path ``"path"`` and ``"auto"`` describe. A segmenter that is given this transformer
+        as its `features` fills in itself.
+    drop : bool, default=True
+        Whether to drop the columns, other than ``"n.loglog"``, that are constant or not finite in
+        training, and to keep the rest finite: NaN becomes the training median, and an infinity
+        the training extreme.
+
+    Attributes
+    ----------
+    support_ : ndarray of bool
+        Which of the set's features are kept.
+
+    Examples
+    --------
+    >>> X = [np.array([0, 1, 0, 4.0]), np.array([2, 0, 2, 9, 7.0])]
+    >>> SignalFeatures("basic").set_output(transform="pandas").fit_transform(X).round(2)
+       n.loglog  weight.log  noise.log  roughness.log  sd.log  range.log
+    0      0.33        1.39       0.00           0.90    0.49       1.39
+    1      0.48        1.61       0.69           1.36    1.23       2.20
+    """
+
+    def __init__(self, features: str = "paper", *, segmenter: Any = None, drop: bool = True) -> None:
+        self.features = features
+        self.segmenter = segmenter
+        self.drop = drop
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Find the columns to keep.
+
+        Parameters
+        ----------
+        X : one signal or many
+            The signals.
+        y : ignored
+            Present for pipelines.
+
+        Returns
+        -------
+        self
+            The fitted transformer.
+        """
+        self.fit_transform(X)
+        return self
+
+    def fit_transform(self, X: Any, y: Any = None) -> np.ndarray:
+        """Fit and transform, computing the features once.
+
+        Parameters
+        ----------
+        X : one signal or many
+            The signals.
+        y : ignored
+            Present for pipelines.
+
+        Returns
+        -------
+        ndarray of shape (n_signals, n_kept)
+            The features.
+        """
+        names, table = self._compute(X)
+        self.support_ = (usable_columns(table) | (names == SIZE_FEATURE)) | (not self.drop)
+        self._names = names[self.support_]
+        self._summary = column_summary(table[:, self.support_]) if self.drop else None
+        return table[:, self.support_]
+
+    def transform(self, X: Any) -> np.ndarray:
+        """Compute the features.
+
+        Parameters
+        ----------
+        X : one signal or many
+            The signals.
+
+        Returns
+        -------
+        ndarray of shape (n_signals, n_kept)
+            The features.
+        """
+        check_is_fitted(self)
+        table = self._compute(X)[1][:, self.support_]
+        return table if self._summary is None else make_finite(table, self._summary)
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """Name the columns that are kept.
+
+        Parameters
+        ----------
+        input_features : ignored
+            Present for pipelines.
+
+        Returns
+        -------
+        ndarray of str
+            The names.
+        """
+        check_is_fitted(self)
+        return self._names.copy()
+
+    def _compute(self, X: Any) -> tuple[np.ndarray, np.ndarray]:
+        if not isinstance(self.features, str) or self.features not in FEATURE_SETS:
+            raise ValueError(f"features must be one of {list(FEATURE_SETS)}; got {self.features!r}.")
+        of_values, with_path = FEATURE_SETS[self.features]
+        distinct, which = pool_samples(read_samples(X, None, "omit", peaks=False)[0])
+        rows = []
+        with np.errstate(all="ignore"):
+            for sample in distinct:
+                with naming(sample.title):
+                    rows.append(of_values(sample.observed))
+        names, table = list(rows[0]), np.array([list(row.values()) for row in rows])
+        if with_path:
+            names += ["auto_penalty.log", *(f"onset.{count}.log" for count in _PATH_COUNTS)]
+            table = np.hstack([table, self._path_features(distinct)])
+        return np.array(names, dtype=object), table[which]
+
+    def _path_features(self, samples: list[Sample]) -> np.ndarray:
+        if not hasattr(self.segmenter, "_summarize_paths"):
+            raise ValueError(
+                f"features={self.features!r} describes a segmenter's path, so it needs one that "
+                "takes a penalty, such as segmenter=OptimalPartitioning()."
+            )
+        summary = self.segmenter._summarize_paths(samples, _PATH_COUNTS)
+        # A signal too short for a count gets a penalty far below any other of its own.
+        floor = 1e-3 * np.where(summary > 0, summary, np.inf).min(axis=1, keepdims=True)
+        return np.log(np.maximum(summary, floor))
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags

@@ -1,0 +1,85 @@
+"""Segment neighborhood, isotonic and binary segmentation against obvious solutions."""
+
+import numpy as np
+import pytest
+
+from sklearn_segment import BinarySegmentation, SegmentNeighborhood, Signal
+from sklearn_segment._solvers.losses import LOSSES
+
+import oracles
+
+SOLVERS = [(name, algorithm) for name, loss in LOSSES.items() for algorithm in loss.algorithms]
+
+
+def random_case(rng, loss, longest):
+    n = int(rng.integers(3, longest + 1))
+    x = oracles.random_values(rng, n, LOSSES[loss].nonnegative)
+    signal = Signal(x, weights=oracles.random_weights(rng, n))
+    length = max(int(rng.integers(1, 4)), LOSSES[loss].min_rows)
+    return signal, length, oracles.segment_cost(loss, x, signal.weights)
+
+
+@pytest.mark.parametrize(("loss", "algorithm"), SOLVERS)
+def test_every_size_equals_enumeration(rng, loss, algorithm):
+    for _ in range(40):
+        signal, length, cost = random_case(rng, loss, 9)
+        n = len(signal)
+        model = SegmentNeighborhood(
+            n, loss=loss, algorithm=algorithm, min_segment_length=length, **oracles.OPTIONS
+        )
+        best = np.full(n // length, np.inf)
+        for changes in oracles.segmentations(n, length):
+            best[len(changes)] = min(best[len(changes)], oracles.total_loss(cost, changes, n))
+        path = model.path(signal)
+        np.testing.assert_allclose([each.loss for each in path], best, atol=1e-8)
+        assert [each.n_segments for each in path] == list(range(1, len(best) + 1))
+        assert all(each.to_frame()["n_rows"].min() >= length for each in path)
+
+
+def test_each_kernel_equals_the_classic_recursion(rng, simd):
+    for _ in range(12):
+        signal = Signal(oracles.random_values(rng, 600), weights=oracles.random_weights(rng, 600))
+        pruned, classic = (
+            SegmentNeighborhood(12, algorithm=name).path(signal).to_frame()["loss"]
+            for name in ("auto", "opart")
+        )
+        np.testing.assert_allclose(pruned, classic, rtol=1e-10, atol=1e-8)
+
+
+@pytest.mark.parametrize("loss", ["square", "poisson", "negative_binomial"])
+@pytest.mark.parametrize(("constraint", "direction"), [("increasing", 1), ("decreasing", -1)])
+def test_isotonic_equals_enumeration(rng, loss, constraint, direction):
+    for _ in range(30):
+        signal, length, cost = random_case(rng, loss, 8)
+        x, w, n = signal.values, signal.weights, len(signal)
+        best = np.full(min(4, n // length), np.inf)
+        for changes in oracles.segmentations(n, length):
+            if (k := len(changes)) < 4:
+                best[k] = min(best[k], oracles.constrained_loss(cost, x, w, changes, [direction] * k))
+        path = SegmentNeighborhood(
+            4, constraint=constraint, loss=loss, min_segment_length=length, **oracles.OPTIONS
+        ).path(signal)
+        np.testing.assert_allclose([each.loss for each in path], best, atol=1e-8)
+        for each in path:
+            assert (np.diff(each.means) * direction >= 0).all()
+            assert each.to_frame()["n_rows"].min() >= length
+
+
+@pytest.mark.parametrize("loss", LOSSES)
+def test_each_binary_split_is_the_best_single_step(rng, loss):
+    for _ in range(15):
+        signal, length, cost = random_case(rng, loss, 24)
+        n = len(signal)
+        model = BinarySegmentation(loss=loss, min_segment_length=length, **oracles.OPTIONS)
+        path = model.path(signal)
+        for before, after in zip(path, path[1:], strict=False):
+            old = set(before.indices.tolist())
+            options = [sorted(old | {c}) for c in range(1, n) if c not in old]
+            options = [c for c in options if np.diff([0, *c, n]).min() >= length]
+            assert after.indices.tolist() in options
+            best = min(oracles.total_loss(cost, c, n) for c in options)
+            assert after.loss == pytest.approx(best, abs=1e-8)
+        penalty = rng.exponential(2)
+        chosen = model.set_params(penalty=penalty).fit(signal).segment(signal)
+        costs = [each.loss + penalty * each.n_segments for each in (chosen, *path)]
+        assert costs[0] == pytest.approx(min(costs), abs=1e-8)

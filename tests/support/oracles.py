@@ -1,0 +1,140 @@
+"""Slow, obvious solutions, written from the definitions and sharing no code with the package."""
+
+from functools import cache
+from itertools import combinations, pairwise, product
+
+import numpy as np
+from scipy.special import xlogy
+
+DISPERSION = 0.4
+THRESHOLD = 1.25
+OPTIONS = {"dispersion": DISPERSION, "outlier_threshold": THRESHOLD}
+
+
+def row_losses(loss, x, mean):
+    if loss == "square":
+        return ((x - mean) ** 2).reshape(len(x), -1).sum(axis=1)
+    if loss == "poisson":
+        return mean - xlogy(x, mean)
+    if loss == "negative_binomial":
+        return (x + 1 / DISPERSION) * np.log1p(DISPERSION * mean) - xlogy(x, mean)
+    return np.minimum((x - mean) ** 2, THRESHOLD**2)
+
+
+def segment_cost(loss, x, w=None, positions=None):
+    """A function of (start, end) that fits one segment from scratch."""
+    x = np.asarray(x, dtype=float)
+    w = np.ones(len(x)) if w is None else np.asarray(w, dtype=float)
+    positions = np.arange(len(x)) if positions is None else positions
+
+    @cache
+    def cost(start, end):
+        xs, ws = x[start:end], w[start:end]
+        mean = np.average(xs, axis=0, weights=ws)
+        if loss == "mean_variance":
+            steps = np.abs(np.diff(x))
+            floor = steps[steps > 0].min() ** 2 / 12 if steps.any() else 1
+            variance = max(np.average((xs - mean) ** 2, weights=ws), floor)
+            return ws @ (np.log(variance) + (xs - mean) ** 2 / variance)
+        if loss == "linear":
+            design = np.column_stack([np.ones(len(xs)), positions[start:end] - positions[start]])
+            fit = np.linalg.lstsq(design * np.sqrt(ws)[:, None], xs * np.sqrt(ws), rcond=None)[0]
+            return ws @ (xs - design @ fit) ** 2
+        if loss == "biweight":
+            # The best mean is that of the rows within the threshold: a run of the sorted values.
+            order = np.argsort(xs)
+            runs = (order[a:b] for a, b in combinations(range(len(xs) + 1), 2))
+            return min(ws @ row_losses(loss, xs, ws[r] @ xs[r] / ws[r].sum()) for r in runs)
+        return ws @ row_losses(loss, xs, mean)
+
+    return cost
+
+
+def total_loss(cost, changes, n):
+    return sum(cost(a, b) for a, b in pairwise([0, *map(int, changes), n]))
+
+
+def segmentations(n, min_length=1):
+    for k in range(n):
+        for changes in combinations(range(1, n), k):
+            if np.diff([0, *changes, n]).min() >= min_length:
+                yield changes
+
+
+def obeys(changes, labels):
+    """Labels are (start, end, fewest, most)."""
+    return all(lo <= sum(a < c < b for c in changes) <= hi for a, b, lo, hi in labels)
+
+
+def unpruned_costs(cost, n, penalty, min_length=1):
+    """The optimal penalized cost of every prefix, by the plain recursion."""
+    best = [-penalty]
+    for end in range(1, n + 1):
+        options = (best[s] + penalty + cost(s, end) for s in range(end - min_length + 1))
+        best.append(min(options, default=np.inf))
+    return np.array(best[1:])
+
+
+def constrained_loss(cost, x, w, changes, directions):
+    """The least loss when each change must go its way: try every set of active constraints."""
+    best = np.inf
+    for free in product([False, True], repeat=len(changes)):
+        kept = [c for c, is_free in zip(changes, free, strict=True) if is_free]
+        ways = [d for d, is_free in zip(directions, free, strict=True) if is_free]
+        means = [w[a:b] @ x[a:b] / w[a:b].sum() for a, b in pairwise([0, *kept, len(x)])]
+        if (np.diff(means) * ways >= 0).all():
+            best = min(best, total_loss(cost, kept, len(x)))
+    return best
+
+
+def peak_models(loss, x, w, edge_peaks=False):
+    """(peaks, loss) for every way to put each row in or out of a peak."""
+    cost, n = segment_cost(loss, x, w), len(x)
+    for inside in product([0, 1], repeat=n):
+        if edge_peaks or not (inside[0] or inside[-1]):
+            steps = np.diff(inside)
+            changes = (np.flatnonzero(steps) + 1).tolist()
+            peaks = np.flatnonzero(np.diff([0, *inside, 0])).reshape(-1, 2).tolist()
+            yield peaks, constrained_loss(cost, x, w, changes, steps[steps != 0].tolist())
+
+
+def peak_label_is_correct(peaks, start, end, annotation):
+    if annotation == "peakStart":
+        return sum(start <= s < end for s, _ in peaks) == 1
+    if annotation == "peakEnd":
+        return sum(start < e <= end for _, e in peaks) == 1
+    return any(s < end and start < e for s, e in peaks) == (annotation == "peaks")
+
+
+def random_values(rng, n, nonnegative=False):
+    """Rich in ties, zeros and runs."""
+    kind = rng.integers(4)
+    if kind == 0:
+        return rng.integers(0, 2, n).astype(float)
+    if kind == 1:
+        return (rng.poisson(4, n) * (rng.random(n) < 0.6)).astype(float)
+    levels = np.cumsum(rng.normal(0, 3, n) * (rng.random(n) < rng.choice([0.05, 0.3])))
+    values = levels + rng.normal(size=n)
+    values = np.round(values) if kind == 2 else values
+    return np.abs(values) if nonnegative else values
+
+
+def random_weights(rng, n):
+    return [None, rng.integers(1, 5, n).astype(float), np.exp(rng.normal(0, 2, n))][rng.integers(3)]
+
+
+def random_labels(rng, n, longest=6):
+    """Sorted labels that often touch, as (start, end, fewest, most)."""
+    counts = [(0, 0), (1, 1), (1, np.inf), (0, 1), (2, 2), (1, 3), (2, np.inf)]
+    labels, start = [], int(rng.integers(3))
+    while (end := start + int(rng.integers(2, longest + 1))) <= n:
+        fewest, most = counts[rng.integers(len(counts))]
+        if fewest < end - start:
+            labels.append((start, end, fewest, most))
+        start = end - 1 + int(rng.choice([0, 0, 1, longest // 2]))
+    return labels
+
+
+def label_table(labels):
+    columns = ("start", "end", "min_changes", "max_changes")
+    return {name: [label[i] for label in labels] for i, name in enumerate(columns)}
