@@ -10,17 +10,15 @@ from .candidates import CandidateLayer, HullLayer, InequalityLayer
 from .layer import Layer
 from .loss import Loss
 from .losses.square import Square
-from .vector.layer import VectorLayer, supported_lanes
-
-_LANES = {"avx512": 8, "avx2": 4, "portable": 0}
+from .vector.layer import INSTRUCTION_SETS, VectorLayer
 
 
-def vector_lanes() -> int:
-    """The widest kernel that the processor has and $SKLEARN_SEGMENT_SIMD allows; 0 for none."""
-    name = os.environ.get("SKLEARN_SEGMENT_SIMD") or "avx512"
-    if name not in _LANES:
-        raise ValueError(f"SKLEARN_SEGMENT_SIMD must be one of {list(_LANES)}, not {name!r}.")
-    return next((lanes for lanes in supported_lanes() if lanes <= _LANES[name]), 0)
+def widest_instruction_set() -> str:
+    """The limit that $SKLEARN_SEGMENT_SIMD sets, for tests and benchmarks of narrower kernels."""
+    name = os.environ.get("SKLEARN_SEGMENT_SIMD") or INSTRUCTION_SETS[-1]
+    if name not in INSTRUCTION_SETS:
+        raise ValueError(f"SKLEARN_SEGMENT_SIMD must be one of {INSTRUCTION_SETS}, not {name!r}.")
+    return name
 
 
 def layer_maker(loss: Loss, algorithm: str, min_length: int) -> Callable[[], Layer]:
@@ -29,8 +27,7 @@ def layer_maker(loss: Loss, algorithm: str, min_length: int) -> Callable[[], Lay
         algorithm = loss.algorithms[0] if loss.n_columns == 1 else "pelt"
     if isinstance(loss, CappedLoss):
         return partial(ArcLayer, loss, min_length)
-    vectorizes = algorithm == "fpop" and isinstance(loss, Square) and min_length == 1
-    if vectorizes and (lanes := vector_lanes()):
-        return partial(VectorLayer, loss, lanes)
+    if algorithm == "fpop" and isinstance(loss, Square) and min_length == 1:
+        return partial(VectorLayer, loss, widest_instruction_set())
     layer = {"fpop": HullLayer, "pelt": InequalityLayer, "opart": CandidateLayer}[algorithm]
     return partial(layer, loss, min_length)

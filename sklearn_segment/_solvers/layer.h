@@ -19,7 +19,7 @@ struct Front {
     double cost[CHUNK];
     double mean[CHUNK];
     double start[CHUNK];
-    int64_t link[CHUNK];
+    double link[CHUNK];  // whole numbers, like the starts
 };
 
 // The ways in which a new segment may start in a layer, after each row of a chunk.

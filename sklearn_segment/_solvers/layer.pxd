@@ -13,7 +13,7 @@ cdef extern from "layer.h" namespace "segment" nogil:
         double cost[CHUNK]
         double mean[CHUNK]
         double start[CHUNK]
-        int64_t link[CHUNK]
+        double link[CHUNK]
 
     cdef struct Entry:
         bint allowed
@@ -59,6 +59,9 @@ cdef inline Opening publish(Opening best, const Entry* entry, Front* front, int6
     best.cost += entry.own_penalty
     if source != NULL and source.cost[i] + entry.source_penalty <= best.cost:
         return Opening(
-            source.cost[i] + entry.source_penalty, source.mean[i], source.start[i], source.link[i]
+            source.cost[i] + entry.source_penalty,
+            source.mean[i],
+            source.start[i],
+            <int64_t>source.link[i],
         )
     return best

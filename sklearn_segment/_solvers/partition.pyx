@@ -82,7 +82,7 @@ cdef class Program:
         (<Layer>self.layers[j]).advance(self.row, self.row + 1, &entry, &self.trail, front)
         if front.cost[0] == INFINITY:
             return None, INFINITY
-        return self.trace(front.link[0]), front.cost[0]
+        return self.trace(<int64_t>front.link[0]), front.cost[0]
 
     cdef trace(self, int64_t last):
         cdef int64_t link = last, count = 0

@@ -1,5 +1,6 @@
-// kernel.h on four lanes.
-#define TARGET __attribute__((target("avx2,fma")))
+// kernel.h with AVX2. avx512.h says what the operations do.
+#define TARGET __attribute__((target("avx2,fma,popcnt")))
+#define INLINE TARGET FORCE_INLINE
 
 namespace segment::avx2 {
 
@@ -7,20 +8,45 @@ constexpr int LANES = 4;
 using Vec = __m256d;
 using Mask = __m256d;
 
-TARGET inline Vec splat(double a) { return _mm256_set1_pd(a); }
-TARGET inline Vec load(const double* p) { return _mm256_loadu_pd(p); }
-TARGET inline void store(double* p, Vec a) { _mm256_storeu_pd(p, a); }
-TARGET inline Vec lane(Vec a, int i) { return splat(a[i]); }
-TARGET inline Vec lower(Vec a, Vec b) { return _mm256_min_pd(a, b); }
-TARGET inline Vec higher(Vec a, Vec b) { return _mm256_max_pd(a, b); }
-TARGET inline Mask less(Vec a, Vec b) { return _mm256_cmp_pd(a, b, _CMP_LT_OQ); }
-TARGET inline Mask lanes_from(int i) { return less(splat(i), _mm256_setr_pd(1, 2, 3, 4)); }
-TARGET inline Mask both(Mask a, Mask b) { return _mm256_and_pd(a, b); }
-TARGET inline unsigned bits(Mask m) { return _mm256_movemask_pd(m); }
-TARGET inline Vec choose(Mask m, Vec yes, Vec no) { return _mm256_blendv_pd(no, yes, m); }
+INLINE Vec splat(double a) { return _mm256_set1_pd(a); }
+INLINE Vec load(const double* p) { return _mm256_loadu_pd(p); }
+INLINE void store(double* p, Vec a) { _mm256_storeu_pd(p, a); }
+INLINE Vec lane(Vec a, int i) { return splat(a[i]); }
+INLINE double at(Vec a, int i) { return a[i]; }
+INLINE Vec lower(Vec a, Vec b) { return _mm256_min_pd(a, b); }
+INLINE Vec higher(Vec a, Vec b) { return _mm256_max_pd(a, b); }
+INLINE Mask less(Vec a, Vec b) { return _mm256_cmp_pd(a, b, _CMP_LT_OQ); }
+INLINE Mask at_most(Vec a, Vec b) { return _mm256_cmp_pd(a, b, _CMP_LE_OQ); }
+INLINE Mask equal(Vec a, Vec b) { return _mm256_cmp_pd(a, b, _CMP_EQ_OQ); }
+INLINE Mask both(Mask a, Mask b) { return _mm256_and_pd(a, b); }
+INLINE unsigned bits(Mask m) { return _mm256_movemask_pd(m); }
+INLINE Vec choose(Mask m, Vec yes, Vec no) { return _mm256_blendv_pd(no, yes, m); }
+
+// For each set of lanes, their halves as the 32-bit indices that AVX2 permutes by.
+struct Packings {
+    int indices[16][8] = {};
+
+    constexpr Packings() {
+        for (int keep = 0; keep < 16; keep++)
+            for (int half = 0, n = 0; half < 8; half++)
+                if (keep >> half / 2 & 1) indices[keep][n++] = half;
+    }
+};
+
+INLINE Vec compress(unsigned keep, Vec a) {
+    static constexpr Packings packings;
+    const __m256i from = _mm256_loadu_si256((const __m256i*)packings.indices[keep]);
+    return _mm256_castps_pd(_mm256_permutevar8x32_ps(_mm256_castpd_ps(a), from));
+}
+
+INLINE Mask flagged(const uint8_t* p) {
+    const __m256i flags = _mm256_cvtepu8_epi64(_mm_loadl_epi64((const __m128i*)p));
+    return Mask(_mm256_cmpgt_epi64(flags, _mm256_setzero_si256()));
+}
 
 #include "kernel.h"
 
 }  // namespace segment::avx2
 
+#undef INLINE
 #undef TARGET

@@ -1,5 +1,6 @@
-// kernel.h on eight lanes.
-#define TARGET __attribute__((target("avx512f,avx512dq")))
+// kernel.h with AVX-512.
+#define TARGET __attribute__((target("avx512f,avx512dq,popcnt")))
+#define INLINE TARGET FORCE_INLINE
 
 namespace segment::avx512 {
 
@@ -7,20 +8,32 @@ constexpr int LANES = 8;
 using Vec = __m512d;
 using Mask = __mmask8;
 
-TARGET inline Vec splat(double a) { return _mm512_set1_pd(a); }
-TARGET inline Vec load(const double* p) { return _mm512_loadu_pd(p); }
-TARGET inline void store(double* p, Vec a) { _mm512_storeu_pd(p, a); }
-TARGET inline Vec lane(Vec a, int i) { return _mm512_permutexvar_pd(_mm512_set1_epi64(i), a); }
-TARGET inline Vec lower(Vec a, Vec b) { return _mm512_min_pd(a, b); }
-TARGET inline Vec higher(Vec a, Vec b) { return _mm512_max_pd(a, b); }
-TARGET inline Mask less(Vec a, Vec b) { return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ); }
-TARGET inline Mask lanes_from(int i) { return Mask(0xFF << i); }
-TARGET inline Mask both(Mask a, Mask b) { return a & b; }
-TARGET inline unsigned bits(Mask m) { return m; }
-TARGET inline Vec choose(Mask m, Vec yes, Vec no) { return _mm512_mask_blend_pd(m, no, yes); }
+INLINE Vec splat(double a) { return _mm512_set1_pd(a); }
+INLINE Vec load(const double* p) { return _mm512_loadu_pd(p); }
+INLINE void store(double* p, Vec a) { _mm512_storeu_pd(p, a); }
+// Lane i, in every lane.
+INLINE Vec lane(Vec a, int i) { return _mm512_permutexvar_pd(_mm512_set1_epi64(i), a); }
+INLINE double at(Vec a, int i) { return a[i]; }
+INLINE Vec lower(Vec a, Vec b) { return _mm512_min_pd(a, b); }
+INLINE Vec higher(Vec a, Vec b) { return _mm512_max_pd(a, b); }
+INLINE Mask less(Vec a, Vec b) { return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ); }
+INLINE Mask at_most(Vec a, Vec b) { return _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ); }
+INLINE Mask equal(Vec a, Vec b) { return _mm512_cmp_pd_mask(a, b, _CMP_EQ_OQ); }
+INLINE unsigned bits(Mask m) { return m; }
+INLINE Vec choose(Mask m, Vec yes, Vec no) { return _mm512_mask_blend_pd(m, no, yes); }
+INLINE Mask both(Mask a, Mask b) { return a & b; }
+// The lanes whose bits are set come first.
+INLINE Vec compress(unsigned keep, Vec a) { return _mm512_mask_compress_pd(a, keep, a); }
+
+// The lanes whose bytes are not zero.
+INLINE Mask flagged(const uint8_t* p) {
+    const __m512i flags = _mm512_cvtepu8_epi64(_mm_loadl_epi64((const __m128i*)p));
+    return _mm512_test_epi64_mask(flags, flags);
+}
 
 #include "kernel.h"
 
 }  // namespace segment::avx512
 
+#undef INLINE
 #undef TARGET

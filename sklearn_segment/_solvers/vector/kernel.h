@@ -1,34 +1,19 @@
-// HullLayer for the square loss, LANES rows at a time. Lane j is the state after row j of the
-// block. Included once per instruction set, after that set's Vec, Mask and operations.
-#define INLINE TARGET inline __attribute__((always_inline))
-#define UNROLL _Pragma("GCC unroll 8")
+// HullLayer (see candidates.pyx) for the square loss, a block of LANES rows at a time. Included
+// once for each instruction set, after its Vec, Mask and operations.
+//
+// While looking for the best model, a lane is a row of the block. While updating and pruning,
+// a lane is a candidate.
 
-// Entry i holds, in each lane j >= i, the statistics of rows i to j of the block.
-struct Runs {
-    Vec weight[LANES], mean[LANES], squares[LANES];
-};
+#include "runs.h"
 
-// Welford's update, from the last row back, so that a jump in the block cancels no digits.
-template <bool weighted>
-INLINE void summarize(const double* x, const double* w, double level, Runs& runs) {
-    static constexpr double RECIPROCALS[] = {0, 0,      0,      0,      0,      0,      0,     1,
-                                             .5, 1. / 3, 1. / 4, 1. / 5, 1. / 6, 1. / 7, 1. / 8};
-    const Vec zero = splat(0), values = load(x) - splat(level);
-    Vec weight = zero, mean = values, squares = zero;
-    UNROLL for (int i = LANES - 1; i >= 0; i--) {
-        const Vec added = choose(lanes_from(i), splat(weighted ? w[i] : 1), zero);
-        const Vec share = weighted ? added / choose(lanes_from(i), weight + added, splat(1))
-                                   : load(RECIPROCALS + 7 - i);
-        const Vec gap = lane(values, i) - mean;
-        runs.squares[i] = squares += weight * share * gap * gap;
-        runs.mean[i] = mean += share * gap;
-        runs.weight[i] = weight += added;
-    }
-}
+constexpr int LAST = LANES - 1;
+constexpr unsigned first_lanes(int64_t n) { return (1u << (n < LANES ? n : LANES)) - 1; }
 
-// The extreme averages of the runs that end at each lane and start within the last segment.
+// The extreme means of the runs that end at each row and start within a model's last segment.
 struct Reach {
     Vec high, low;
+
+    INLINE void widen(Vec mean) { high = higher(high, mean), low = lower(low, mean); }
 
     INLINE void widen(Mask where, Vec mean) {
         high = choose(where, higher(high, mean), high);
@@ -36,8 +21,8 @@ struct Reach {
     }
 };
 
-// The best candidate in each lane. Candidates must be offered oldest first.
-struct Leader {
+// The best model after each row. Candidates are offered oldest first, and so win ties.
+struct Best {
     Vec cost, mean, index;
     Reach reach;
 
@@ -50,149 +35,197 @@ struct Leader {
     }
 };
 
-// `n` rows from `first`, which stand at `offset` in the fronts. `x` and `w` hold LANES values.
-template <bool weighted, bool sourced>
-INLINE void advance_block(Pool& pool, const double* x, const double* w, double level,
-                          int64_t first, int n, int offset, const Entry& entry,
-                          std::vector<Link>& trail, Front* front) {
-    pool.reserve(LANES);
-    Candidate* const candidates = pool.candidates.data();
-    const int64_t n_old = pool.size;
-    const int last = n - 1;
-    const unsigned tested = entry.allowed ? (1u << n) - 1 : 0;
-    const Vec infinity = splat(INF), one = splat(1);
-    double costs[LANES], means[LANES], weights[LANES];
+// The cheapest way to start a segment after each row, and the segment which that ends.
+struct Opening {
+    Vec cost, start, link;
+    Reach reach;
+};
 
-    Runs runs;
-    summarize<weighted>(x, w, level, runs);
-
-    Vec source_cost = infinity, source_start = infinity;
-    Reach source_reach = {infinity, infinity};
-    if (sourced) {
-        source_cost = load(entry.source->cost + offset) + splat(entry.source_penalty);
-        source_start = load(entry.source->start + offset);
-        source_reach.high = source_reach.low = load(entry.source->mean + offset);
-    }
-
-    // The candidates from earlier blocks.
-    Leader leader = {infinity, infinity, -one, {infinity, infinity}};
+// Offer the pool's candidates and, if a change is allowed here, put them to the hull test.
+template <bool sourced, bool tested>
+INLINE void offer_pool(Pool& pool, const Runs& heads, Best& best, Opening& source) {
+    const double *costs = pool[COST], *means = pool[MEAN], *weights = pool[WEIGHT];
+    const double *rows = pool[ROW], *above = pool[RISE_ABOVE], *below = pool[FALL_BELOW];
+    uint8_t *cannot_rise = pool.cannot_rise.data(), *cannot_fall = pool.cannot_fall.data();
     Vec index = splat(0);
-    store(weights, runs.weight[0]);
-    for (int64_t k = 0; k < n_old; k++, index += one) {
-        Candidate& c = candidates[k];
-        const Vec weight = splat(c.weight), gap = runs.mean[0] - splat(c.mean);
-        const Vec shift = runs.weight[0] / (weight + runs.weight[0]) * gap;
-        const Vec mean = splat(c.mean) + shift;
-        const Vec cost = (splat(c.cost) + runs.squares[0]) + weight * gap * shift;
-        if (!c.frozen) {
-            leader.reach = {higher(leader.reach.high, mean), lower(leader.reach.low, mean)};
-            if (sourced) source_reach.widen(less(source_start, splat(c.row)), mean);
-            c.may_rise &= (tested & ~bits(less(splat(c.rise_above), mean))) == 0;
-            c.may_fall &= (tested & ~bits(less(mean, splat(c.fall_below)))) == 0;
+    for (int64_t k = 0, size = pool.size; k < size; k++, index = index + splat(1)) {
+        const Runs model = pooled({splat(weights[k]), splat(means[k]), splat(costs[k])}, heads);
+        if (tested) {
+            cannot_rise[k] = bits(at_most(model.mean, splat(above[k])));
+            cannot_fall[k] = bits(at_most(splat(below[k]), model.mean));
         }
-        leader.offer(cost, mean, index);
-        store(costs, cost);
-        store(means, mean);
-        c.cost = costs[last];
-        c.mean = means[last];
-        c.weight += weights[last];
-    }
-
-    // The candidates that start in this block. Lane i is final once those before it are offered.
-    const bool opens = sourced || entry.own_penalty < INF;
-    unsigned from_source = 0;
-    double opening_cost = INF;
-    UNROLL for (int i = 0; i < LANES; i++) {
-        if (!opens || i == n) break;
-        Vec opening = leader.cost + splat(entry.own_penalty);
-        Reach reach = leader.reach;
-        if (sourced) {
-            const Mask own = less(opening, source_cost);
-            from_source = ~bits(own);
-            opening = lower(opening, source_cost);
-            reach = {choose(own, reach.high, source_reach.high),
-                     choose(own, reach.low, source_reach.low)};
+        if (tested && above[k] > -INF) {  // not frozen
+            best.reach.widen(model.mean);
+            if (sourced) source.reach.widen(less(source.start, splat(rows[k])), model.mean);
         }
-        opening = lane(opening, i);
-        reach = {lane(reach.high, i), lane(reach.low, i)};
-        opening_cost = opening[0];
-        Candidate& c = candidates[n_old + i];
-        c = {opening_cost, 0,  0,    reach.high[0], reach.low[0], double(first + i + 1),
-             -1,           true, true, false,         false};
-        if (i + 1 == LANES || i == last) break;
-
-        const Mask later = lanes_from(i + 1);
-        const Vec mean = runs.mean[i + 1];
-        const Vec cost = opening + choose(later, runs.squares[i + 1], infinity);
-        leader.reach.widen(later, mean);
-        if (sourced) source_reach.widen(both(later, less(source_start, splat(c.row))), mean);
-        leader.offer(cost, mean, index);
-        index += one;
-        c.may_rise = (tested & bits(later) & ~bits(less(reach.high, mean))) == 0;
-        c.may_fall = (tested & bits(later) & ~bits(less(mean, reach.low))) == 0;
-        c.cost = cost[last];
-        c.mean = mean[last];
-        c.weight = runs.weight[i + 1][last];
+        best.offer(model.squares, model.mean, index);
     }
-
-    // Put the winners on the trail, and link each new candidate to the segment before it.
-    double winners[LANES];
-    store(winners, leader.index);
-    if (front) {
-        store(front->cost + offset, leader.cost);
-        store(front->mean + offset, leader.mean);
-    }
-    UNROLL for (int i = 0; i < LANES; i++) {
-        if (i == n) break;
-        const bool follows_source = sourced && (from_source >> i & 1);
-        int64_t link = -1;
-        double start = 0;
-        if (winners[i] >= 0 && (front || (opens && !follows_source))) {
-            Candidate& winner = candidates[int64_t(winners[i])];
-            link = record(winner, trail);
-            start = winner.row;
-        }
-        if (front) {
-            front->link[offset + i] = link;
-            front->start[offset + i] = start;
-        }
-        candidates[n_old + i].link = follows_source ? entry.source->link[offset + i] : link;
-    }
-
-    if (!entry.allowed) return;
-    const double ceiling = std::min(opening_cost, std::numeric_limits<double>::max());
-    int64_t kept = 0;
-    for (int64_t k = 0; k < n_old + (opens ? n : 0); k++) {
-        const Candidate c = candidates[k];
-        candidates[kept] = c;
-        kept += (c.may_rise | c.may_fall) & (c.cost <= ceiling);
-    }
-    pool.size = kept;
 }
 
+// Note the runs that start after row i of the block.
+template <bool sourced>
+INLINE void widen(const Runs* runs, Vec rows, int i, Best& best, Opening& source) {
+    const Mask later = lanes_from(i + 1);
+    best.reach.widen(later, runs[i + 1].mean);
+    if (sourced) source.reach.widen(both(later, less(source.start, lane(rows, i))), runs[i + 1].mean);
+}
+
+// Offer the segments that start within the block. Lane i is final once those before it are in.
+template <bool sourced>
+INLINE void offer_block(const Runs* runs, int n, Vec rows, int64_t first_index, Vec penalty,
+                        Best& best, Opening& source) {
+    // Mostly, even the best cost at the end is below that of any fresh start, so none can win.
+    if (!bits(less(lower(best.cost + penalty, source.cost), lane(best.cost, LAST)))) {
+        UNROLL for (int i = 0; i < LAST; i++) widen<sourced>(runs, rows, i, best, source);
+        return;
+    }
+    Vec index = splat(double(first_index));
+    UNROLL for (int i = 0; i < LAST; i++, index = index + splat(1)) {
+        if (i + 1 == n) break;
+        const Mask later = lanes_from(i + 1);
+        const Runs& run = runs[i + 1];
+        const Vec opening = sourced ? lower(best.cost + penalty, source.cost) : best.cost + penalty;
+        widen<sourced>(runs, rows, i, best, source);
+        best.offer(lane(opening, i) + choose(later, run.squares, splat(INF)), run.mean, index);
+    }
+}
+
+// Put each row's winner on the trail. A winner that starts within the block follows the winner of
+// an earlier row or, in the lanes `from_source`, the source's.
+INLINE void record_winners(Pool& pool, Vec index, Vec rows, unsigned from_source, Vec source_link,
+                           std::vector<Link>& trail, Opening& own) {
+    const int64_t first = int64_t(at(index, 0));
+    if (bits(equal(index, lane(index, 0))) == first_lanes(LANES)) {
+        own.link = splat(first < 0 ? -1 : pool.record(first, trail));
+        own.start = splat(first < 0 ? 0 : pool[ROW][first]);
+        return;
+    }
+    double winners[LANES], parents[LANES], links[LANES], starts[LANES];
+    store(winners, index);
+    store(parents, source_link);
+    store(pool[ROW] + pool.size, rows);
+    UNROLL for (int i = 0; i < LANES; i++) {
+        const int64_t k = int64_t(winners[i]);
+        links[i] = k < 0 ? -1 : pool.record(k, trail);
+        starts[i] = k < 0 ? 0 : pool[ROW][k];
+        pool[LINK][pool.size + i] = unrecorded(from_source >> i & 1 ? parents[i] : links[i]);
+    }
+    own.link = load(links);
+    own.start = load(starts);
+}
+
+// Writes back, in order, the candidates that can still be part of an optimal model.
+struct Sieve {
+    double* fields[N_FIELDS];
+    Vec ceiling;
+    int64_t kept;
+
+    INLINE void pass(unsigned present, const Runs& model, Vec row, Vec above, Vec below, Vec link) {
+        const unsigned possible = bits(less(above, splat(INF))) | bits(less(splat(-INF), below));
+        const unsigned keep = present & possible & bits(at_most(model.squares, ceiling));
+        const Vec values[] = {model.squares, model.mean, model.weight, row, above, below, link};
+        UNROLL for (int field = 0; field < N_FIELDS; field++)
+            store(fields[field] + kept, compress(keep, values[field]));
+        kept += __builtin_popcount(keep);
+    }
+};
+
+// The block's n rows start at `first`, and stand at `offset` in the fronts.
 template <bool weighted, bool sourced>
+INLINE void advance_block(Pool& pool, const Block<weighted>& block, int n, int64_t first,
+                          int64_t offset, const Entry& entry, std::vector<Link>& trail,
+                          Front* front) {
+    pool.reserve(LANES);
+    const bool recurs = entry.own_penalty < INF, opens = sourced || recurs;
+    const Vec zero = splat(0), infinity = splat(INF), penalty = splat(entry.own_penalty);
+    const Vec rows = splat(double(first + 1)) + lane_numbers();
+    Runs runs[LANES];
+    block.runs_from(runs);
+    Vec lowest, highest;
+    Runs tails = block.runs_after(lowest, highest);
+
+    Best best = {infinity, zero, splat(-1), {zero, zero}};
+    Opening source = {infinity, zero, zero, {zero, zero}};
+    if (sourced) {
+        const Front& from = *entry.source;
+        source = {load(from.cost + offset) + splat(entry.source_penalty), load(from.start + offset),
+                  load(from.link + offset), {load(from.mean + offset), load(from.mean + offset)}};
+    }
+    if (opens) {
+        offer_pool<sourced, true>(pool, runs[0], best, source);
+        offer_block<sourced>(runs, n, rows, pool.size, penalty, best, source);
+    } else if (front) {
+        offer_pool<false, false>(pool, runs[0], best, source);
+    }
+
+    Opening next = {best.cost + penalty, zero, zero, best.reach};
+    const Mask from_source = at_most(source.cost, next.cost);
+    if (recurs || front)
+        record_winners(pool, best.index, rows, sourced ? bits(from_source) : 0, source.link, trail,
+                       next);
+    if (front) {
+        store(front->cost + offset, best.cost);
+        store(front->mean + offset, best.mean);
+        store(front->start + offset, next.start);
+        store(front->link + offset, next.link);
+    }
+    if (sourced) {
+        next.cost = lower(next.cost, source.cost);
+        next.link = choose(from_source, source.link, next.link);
+        next.reach = {choose(from_source, source.reach.high, next.reach.high),
+                      choose(from_source, source.reach.low, next.reach.low)};
+    }
+
+    // A candidate dearer than a fresh start stays dearer.
+    Sieve sieve = {{}, lower(lane(next.cost, n - 1), splat(std::numeric_limits<double>::max())), 0};
+    UNROLL for (int field = 0; field < N_FIELDS; field++) sieve.fields[field] = pool[field];
+    double* const* old = sieve.fields;
+    const Runs whole = {lane(runs[0].weight, LAST), lane(runs[0].mean, LAST),
+                        lane(runs[0].squares, LAST)};
+    for (int64_t k = 0, size = pool.size; k < size; k += LANES) {
+        const Runs model = {load(old[WEIGHT] + k), load(old[MEAN] + k), load(old[COST] + k)};
+        Vec above = load(old[RISE_ABOVE] + k), below = load(old[FALL_BELOW] + k);
+        if (opens) {
+            above = choose(flagged(&pool.cannot_rise[k]), infinity, above);
+            below = choose(flagged(&pool.cannot_fall[k]), splat(-INF), below);
+        }
+        sieve.pass(first_lanes(size - k), pooled(model, whole), load(old[ROW] + k), above, below,
+                   load(old[LINK] + k));
+    }
+    if (opens) {
+        tails.squares = tails.squares + next.cost;
+        sieve.pass(first_lanes(n), tails, rows,
+                   choose(less(next.reach.high, lowest), next.reach.high, infinity),
+                   choose(less(highest, next.reach.low), next.reach.low, splat(-INF)),
+                   splat(unrecorded(0)) - next.link);
+    }
+    pool.size = sieve.kept;
+}
+
+template <bool sourced>
 TARGET void advance_rows(Pool& pool, const Rows& rows, const Entry& entry,
                          std::vector<Link>& trail, Front* front) {
+    const Vec level = splat(rows.level);
     int64_t t = rows.begin;
-    for (; t + LANES <= rows.end; t += LANES)
-        advance_block<weighted, sourced>(pool, rows.values + t, weighted ? rows.weights + t : nullptr,
-                                         rows.level, t, LANES, t - rows.begin, entry, trail, front);
-    if (t == rows.end) return;
-    double x[LANES], w[LANES];
-    for (int i = 0; i < LANES; i++) {
-        x[i] = rows.values[std::min(t + i, rows.end - 1)];
-        w[i] = weighted ? rows.weights[std::min(t + i, rows.end - 1)] : 1;
+    for (; !rows.weights && t + LANES <= rows.end; t += LANES) {
+        __builtin_prefetch((const void*)(uintptr_t(rows.values + t) + 512));
+        advance_block<false, sourced>(pool, {load(rows.values + t) - level, splat(1)}, LANES, t,
+                                      t - rows.begin, entry, trail, front);
     }
-    advance_block<weighted, sourced>(pool, x, w, rows.level, t, rows.end - t, t - rows.begin, entry,
-                                     trail, front);
+    for (; t < rows.end; t += LANES) {
+        const int n = int(std::min<int64_t>(rows.end - t, LANES));
+        double x[LANES], w[LANES];
+        for (int i = 0; i < LANES && n < LANES; i++) {
+            x[i] = rows.values[t + std::min(i, n - 1)];
+            w[i] = i >= n ? 0 : rows.weights ? rows.weights[t + i] : 1;
+        }
+        const Block<true> block = {load(n < LANES ? x : rows.values + t) - level,
+                                   load(n < LANES ? w : rows.weights + t)};
+        advance_block<true, sourced>(pool, block, n, t, t - rows.begin, entry, trail, front);
+    }
 }
 
 inline void advance(Pool& pool, const Rows& rows, const Entry& entry, std::vector<Link>& trail,
                     Front* front) {
-    const Kernel variants[2][2] = {{advance_rows<false, false>, advance_rows<false, true>},
-                                   {advance_rows<true, false>, advance_rows<true, true>}};
-    variants[rows.weights != nullptr][entry.source != nullptr](pool, rows, entry, trail, front);
+    (entry.source ? advance_rows<true> : advance_rows<false>)(pool, rows, entry, trail, front);
 }
-
-#undef INLINE
-#undef UNROLL

@@ -7,12 +7,12 @@ from ..layer cimport Entry, Front, Layer, Trail
 from ..loss cimport Loss
 
 
-cdef extern from "pool.h" namespace "segment" nogil:
+cdef extern from "dispatch.h" namespace "segment" nogil:
     cdef cppclass Pool:
         int64_t size
         void start() except +
         void freeze()
-        void absorb(const Pool&) except +
+        void absorb(Pool&) except +
 
     cdef struct Rows:
         const double* values
@@ -21,27 +21,28 @@ cdef extern from "pool.h" namespace "segment" nogil:
         int64_t begin
         int64_t end
 
-    bint has_kernel(int lanes)
-    void run_kernel(int lanes, Pool&, const Rows&, const Entry&, Trail&, Front*) except +
+    int best_instruction_set()
+    void run_kernel(int instruction_set, Pool&, const Rows&, const Entry&, Trail&, Front*) except +
 
 
-def supported_lanes():
-    """The vector widths that can run here, widest first."""
-    return [lanes for lanes in (8, 4) if has_kernel(lanes)]
+INSTRUCTION_SETS = ("portable", "avx2", "avx512")
+
+
+def usable_instruction_set(widest):
+    """The name of the widest instruction set that can run here, up to the one named."""
+    return INSTRUCTION_SETS[min(INSTRUCTION_SETS.index(widest), best_instruction_set())]
 
 
 cdef class VectorLayer(Layer):
     """HullLayer for the square loss on one column, with no minimum length."""
 
     cdef Loss loss
-    cdef int lanes
+    cdef int instruction_set
     cdef Pool pool
 
-    def __init__(self, Loss loss not None, int lanes):
-        if not has_kernel(lanes):
-            raise ValueError(f"This processor has no kernel with {lanes} lanes.")
+    def __init__(self, Loss loss not None, widest):
         self.loss = loss
-        self.lanes = lanes
+        self.instruction_set = INSTRUCTION_SETS.index(usable_instruction_set(widest))
 
     cdef int start(self) except -1 nogil:
         self.pool.start()
@@ -51,7 +52,7 @@ cdef class VectorLayer(Layer):
                      Front* front) except -1 nogil:
         cdef const double* weights = &self.loss.w[0] if self.loss.weighted else NULL
         cdef Rows rows = Rows(&self.loss.x[0, 0], weights, self.loss.level, begin, end)
-        run_kernel(self.lanes, self.pool, rows, entry[0], trail[0], front)
+        run_kernel(self.instruction_set, self.pool, rows, entry[0], trail[0], front)
         return pace(&self.work, (end - begin) * (1 + self.pool.size // 8))
 
     cdef int freeze(self) except -1 nogil:

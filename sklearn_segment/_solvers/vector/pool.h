@@ -1,4 +1,4 @@
-// The candidates of a vector layer, and the kernels that this processor can run on them.
+// The candidates of a vector layer, stored field by field.
 #pragma once
 
 #include <algorithm>
@@ -11,42 +11,76 @@ namespace segment {
 
 constexpr double INF = std::numeric_limits<double>::infinity();
 
-// A candidate last segment. HullLayer, in candidates.pyx, explains the hull test.
-struct Candidate {
-    double cost, mean, weight;
-    double rise_above, fall_below;
-    double row;
-    int64_t link;  // its own on the trail if `recorded`, else that of the segment before it
-    bool may_rise, may_fall, frozen, recorded;
+// Rows and links are doubles too, so that one set of vector operations serves every field.
+enum Field {
+    COST,        // of the model that ends with this segment, so far
+    MEAN,        // of the segment so far
+    WEIGHT,      // of the segment so far
+    ROW,         // where it starts
+    RISE_ABOVE,  // the hull test: see HullLayer, in candidates.pyx
+    FALL_BELOW,
+    LINK,        // its place on the trail; until it has one, `unrecorded` of the segment before
+    N_FIELDS
 };
 
-struct Pool {
-    std::vector<Candidate> candidates;  // oldest first; only the first `size` are in use
-    int64_t size = 0;
+constexpr double unrecorded(double parent) { return -2 - parent; }
+
+class Pool {
+  public:
+    // Kernels read and write whole vectors, up to this far beyond the last candidate.
+    static constexpr int MARGIN = 8;
+
+    int64_t size = 0;  // candidates, oldest first
+    std::vector<uint8_t> cannot_rise, cannot_fall;  // what the current block's hull test found
+
+    double* operator[](int field) { return storage.data() + field * stride; }
 
     void reserve(int64_t extra) {
-        if (size + extra > int64_t(candidates.size())) candidates.resize(2 * (size + extra));
+        if (size + extra + MARGIN <= stride) return;
+        // Not a multiple of a page, which would make the fields compete for cache sets.
+        const int64_t wider = (2 * (size + extra + MARGIN) / 16 + 4) * 16 + 8;
+        std::vector<double> grown(N_FIELDS * wider);
+        for (int field = 0; field < N_FIELDS && size > 0; field++)
+            std::copy_n((*this)[field], size, grown.data() + field * wider);
+        storage.swap(grown);
+        stride = wider;
+        cannot_rise.resize(wider);
+        cannot_fall.resize(wider);
     }
 
     void start() {
         reserve(1);
-        candidates[size++] = {0, 0, 0, -INF, INF, 0, -1, true, true, true, false};
+        for (int field : {COST, MEAN, WEIGHT, ROW}) (*this)[field][0] = 0;
+        (*this)[LINK][0] = unrecorded(-1);
+        size = 1;
+        freeze();
     }
 
     void freeze() {
-        for (int64_t k = 0; k < size; k++) {
-            Candidate& c = candidates[k];
-            c.rise_above = -INF;
-            c.fall_below = INF;
-            c.may_rise = c.may_fall = c.frozen = true;
-        }
+        std::fill_n((*this)[RISE_ABOVE], size, -INF);
+        std::fill_n((*this)[FALL_BELOW], size, INF);
     }
 
-    void absorb(const Pool& other) {
+    void absorb(Pool& other) {
         reserve(other.size);
-        std::copy_n(other.candidates.begin(), other.size, candidates.begin() + size);
+        for (int field = 0; field < N_FIELDS; field++)
+            std::copy_n(other[field], other.size, (*this)[field] + size);
         size += other.size;
     }
+
+    // Put candidate k on the trail, unless it is there, and give its place.
+    double record(int64_t k, std::vector<Link>& trail) {
+        double& link = (*this)[LINK][k];
+        if (link < 0) {
+            trail.push_back({int64_t((*this)[ROW][k]), int64_t(unrecorded(link))});
+            link = double(int64_t(trail.size()) - 1);
+        }
+        return link;
+    }
+
+  private:
+    std::vector<double> storage;
+    int64_t stride = 0;
 };
 
 struct Rows {
@@ -55,49 +89,5 @@ struct Rows {
     double level;
     int64_t begin, end;
 };
-
-inline int64_t record(Candidate& c, std::vector<Link>& trail) {
-    if (!c.recorded) {
-        trail.push_back({int64_t(c.row), c.link});
-        c.link = trail.size() - 1;
-        c.recorded = true;
-    }
-    return c.link;
-}
-
-using Kernel = void (*)(Pool&, const Rows&, const Entry&, std::vector<Link>&, Front*);
-
-}  // namespace segment
-
-#if defined(__x86_64__) && defined(__GNUC__)
-#ifndef __clang__
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"  // GCC 12 warns of its own intrinsics
-#endif
-#include <immintrin.h>
-
-#include "avx2.h"
-#include "avx512.h"
-#endif
-
-namespace segment {
-
-// The kernel with that many lanes, or null if the compiler or the processor has none.
-inline Kernel find_kernel(int lanes) {
-#if defined(__x86_64__) && defined(__GNUC__)
-    if (lanes == avx512::LANES && __builtin_cpu_supports("avx512f") &&
-        __builtin_cpu_supports("avx512dq"))
-        return avx512::advance;
-    if (lanes == avx2::LANES && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-        return avx2::advance;
-#endif
-    return nullptr;
-}
-
-inline bool has_kernel(int lanes) { return find_kernel(lanes) != nullptr; }
-
-inline void run_kernel(int lanes, Pool& pool, const Rows& rows, const Entry& entry,
-                       std::vector<Link>& trail, Front* front) {
-    find_kernel(lanes)(pool, rows, entry, trail, front);
-}
 
 }  // namespace segment

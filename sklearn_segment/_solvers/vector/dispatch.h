@@ -1,0 +1,44 @@
+// The kernels that this compiler can build and this processor can run.
+#pragma once
+
+#include "pool.h"
+#include "portable.h"
+
+// Not on Windows, where GCC does not align the stack for vectors.
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(_WIN32)
+#define HAS_X86_KERNELS
+#define FORCE_INLINE inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 8")
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"  // GCC 12 warns of its own intrinsics
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#endif
+#include <immintrin.h>
+
+#include "avx2.h"
+#include "avx512.h"
+#endif
+
+namespace segment {
+
+enum InstructionSet { PORTABLE, AVX2, AVX512 };
+
+inline int best_instruction_set() {
+#ifdef HAS_X86_KERNELS
+    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return PORTABLE;
+    return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") ? AVX512 : AVX2;
+#else
+    return PORTABLE;
+#endif
+}
+
+inline void run_kernel(int instruction_set, Pool& pool, const Rows& rows, const Entry& entry,
+                       std::vector<Link>& trail, Front* front) {
+#ifdef HAS_X86_KERNELS
+    if (instruction_set == AVX512) return avx512::advance(pool, rows, entry, trail, front);
+    if (instruction_set == AVX2) return avx2::advance(pool, rows, entry, trail, front);
+#endif
+    portable::advance(pool, rows, entry, trail, front);
+}
+
+}  // namespace segment
