@@ -16,8 +16,10 @@ if sys.platform == "win32":
 elif CHECKED:
     FLAGS = ["-O1", "-g1", "-std=c++17", "-D_GLIBCXX_ASSERTIONS", *SANITIZERS]
 else:
-    FLAGS = ["-O2", "-g0", "-std=c++17"]
+    FLAGS = ["-O2", "-g0", "-std=c++17", "-fno-math-errno"]
 
+# -O3 pays in these modules; elsewhere it only slows the build.
+HOT = {"pieces", "constrained"}
 PACKAGE = Path("sklearn_segment")
 
 extensions = [
@@ -27,7 +29,7 @@ extensions = [
         language="c++",
         include_dirs=[(PACKAGE / "_solvers").as_posix(), source.parent.as_posix()],
         depends=[header.as_posix() for header in source.parent.glob("*.h")],
-        extra_compile_args=FLAGS,
+        extra_compile_args=FLAGS + (["-O3"] if source.stem in HOT and "-O2" in FLAGS else []),
         extra_link_args=SANITIZERS,
     )
     for source in sorted(PACKAGE.rglob("*.pyx"))

@@ -1,6 +1,6 @@
 """Label errors as a function of the penalty."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -101,6 +101,9 @@ class ErrorCurve:
             Natural logs of penalties.
         """
         return self.errors[self.breaks.searchsorted(np.asarray(log_penalty), side="right")]
+
+    def _shifted(self, by: float) -> Self:
+        return replace(self, breaks=self.breaks + by) if by else self
 
     def to_frame(self) -> pd.DataFrame:
         """A row per step: ``min_log_penalty``, ``max_log_penalty``, ``fp``, ``fn``, ``errors``."""

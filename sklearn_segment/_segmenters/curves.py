@@ -11,8 +11,8 @@ from .._data.labels import FALSE_NEGATIVE, FALSE_POSITIVE, Labels
 from .problem import Model, Problem
 from .search import ROUNDING, Probe, crossing, explore, probe, probe_between, selection_ranges
 
-# Without rivals, a gap is searched in full if that takes fewer rows times solves than this.
-_AFFORDABLE = 200_000
+# The penalized peak model has no rivals. Up to this many rows, all its models are listed.
+_SHORT = 1000
 
 
 def _counts(labels: Labels) -> dict[str, int]:
@@ -51,12 +51,13 @@ def _curve(models: list[Model], statuses: list[np.ndarray], labels: Labels) -> E
     return ErrorCurve(np.log(ranges[selected[:-1], 1]), fp, fn, **_counts(labels))
 
 
-def sketched_curve(problem: Problem, labels: Labels, resolution: float) -> ErrorCurve:
+def sketched_curve(
+    problem: Problem, labels: Labels, resolution: float, exhaustive: bool = False
+) -> ErrorCurve:
     """A curve from few solves, whose steps are within `resolution` where the errors are few.
 
     Penalties whose models agree on every label are taken to agree in between, once they are
-    within a factor of four. A resolution of 0 places every step that is seen exactly, and leaves
-    no gap unsearched on a short signal.
+    within a factor of four. A resolution of 0 places every step that is seen exactly.
     """
     judge = problem.judge(labels)
     statuses: dict[float, np.ndarray] = {}
@@ -76,8 +77,7 @@ def sketched_curve(problem: Problem, labels: Labels, resolution: float) -> Error
         agree = before.tobytes() == after.tobytes()
         if problem.nested and agree:
             return False
-        n_between = len(large.model.changes) - len(small.model.changes)
-        if resolution == 0 and (not agree or n_between * len(problem.observed) < _AFFORDABLE):
+        if exhaustive or (resolution == 0 and not agree):
             return True
         if large.penalty == 0:
             saturated = agree and (before[bounded] == FALSE_POSITIVE).all() and small.model.size > 0
@@ -101,11 +101,9 @@ def exact_curve(problem: Problem, labels: Labels) -> ErrorCurve:
     gives it another, its rival, is concave in the penalty. If the rival is no cheaper than the
     two where their lines cross, it is no cheaper anywhere between them.
     """
-    if problem.family_is_short:
-        models = [each.model for each in explore(problem, lambda *_: True)]
-        return _curve(models, list(map(problem.judge(labels), models)), labels)
     if not problem.has_rivals:
-        return sketched_curve(problem, labels, resolution=0)
+        affordable = problem.family_is_short or len(problem.observed) <= _SHORT
+        return sketched_curve(problem, labels, resolution=0, exhaustive=affordable)
     judge, rivals = problem.judge(labels), _Rivals(problem, labels)
 
     def judged(found: Probe) -> _Judged:

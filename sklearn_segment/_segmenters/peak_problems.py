@@ -11,8 +11,8 @@ from .._solvers.algorithms import layer_maker
 from .._solvers.cdpa import cdpa
 from .._solvers.constrained import solve_graph
 from .._solvers.graphs import DOWN, UP, chain
+from .._solvers.noise import peak_penalty
 from .._solvers.partition import partition_by_size
-from .._solvers.peak_penalty import peak_penalty
 from . import peak_rules
 from .limits import check_sizes, check_steps
 from .peak_constraints import constrain
@@ -31,9 +31,11 @@ class PeakProblem(Problem):
     def __init__(self, observed: Observed, loss: LossChoice, rule: str | None) -> None:
         super().__init__(observed, loss)
         self.rule = rule
+        # Labels may split runs, which must move neither a penalty nor an estimated dispersion.
+        self.unsplit = self.loss
 
     def auto_penalty(self) -> float:
-        return peak_penalty(self.loss)
+        return peak_penalty(self.unsplit.values, self.unsplit.weights, self.unsplit.variances)
 
     def describe_peaks(self, model: Model) -> dict[str, np.ndarray]:
         assert model.peaks is not None
@@ -66,17 +68,10 @@ class PenalizedPeaks(PeakProblem):
         edge_peaks: bool,
     ) -> None:
         super().__init__(observed, loss, rule)
-        # Splitting runs must move neither the automatic penalty nor an estimated dispersion.
-        self.unsplit = self.loss
         self.observed, self.graph = constrain(observed, labels, edge_peaks)
         if self.observed is not observed:
             self.loss = loss.like(self.unsplit).on(self.observed)
         self.labeled = len(labels) > 0
-
-    def penalty(self, penalty: float | str) -> float:
-        if penalty == "auto":
-            return peak_penalty(self.unsplit)
-        return math.log(self.unsplit.n_rows) if penalty == "bic" else float(penalty)
 
     def solve(self, penalty: float) -> Model:
         nothing = np.empty(0, dtype=np.int64)

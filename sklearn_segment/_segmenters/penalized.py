@@ -14,13 +14,16 @@ from sklearn.utils import get_tags
 from .._data.labels import Labels
 from .._data.samples import Sample, object_array
 from ..penalty import ErrorCurveRegressor, SignalFeatures
-from ..penalty._features import FEATURE_SETS
+from ..penalty._features import AUTO_FEATURE, FEATURE_SETS
 from . import tasks
 from .base import BaseSegmenter
 from .parameters import check_choice
 
 # penalty="learn" smooths its curves over more than this, so it need not place their steps exactly.
-_LEARNING_RESOLUTION = 0.15
+_RESOLUTION = 0.15
+# Fewer signals cannot show how the penalty grows with the noise, so it is learned as a multiple of
+# the automatic one. With more, that start does more harm than good.
+_FEW_SIGNALS = 20
 
 
 class PenalizedSegmenter(BaseSegmenter):
@@ -65,8 +68,8 @@ class PenalizedSegmenter(BaseSegmenter):
         if not self._learns():
             return
         own_recipe = isinstance(self.penalty, str)
-        regressor = ErrorCurveRegressor(n_jobs=self.n_jobs) if own_recipe else clone(self.penalty)
         labeled = [sample for sample in samples if len(sample.labels)]
+        regressor = self._own_recipe(len(labeled)) if own_recipe else clone(self.penalty)
         if not labeled and _needs_labels(regressor):
             raise ValueError(
                 f"penalty={self.penalty!r} is learned from labels, but y holds none. "
@@ -74,13 +77,18 @@ class PenalizedSegmenter(BaseSegmenter):
             )
         curves = None
         if labeled:
-            task = partial(tasks.error_curve, resolution=_LEARNING_RESOLUTION if own_recipe else 0)
+            task = partial(tasks.error_curve, resolution=_RESOLUTION if own_recipe else 0)
             jobs = [(Labels.none(), sample.labels) for sample in labeled]
             curves = object_array(self._twin()._map(task, labeled, jobs, "error curves"))
         features = self._feature_transformer()
         table = features.fit_transform(_signals(labeled or samples), curves)
         self.penalty_estimator_ = regressor.fit(table, curves)
         self.features_ = features
+
+    def _own_recipe(self, n_labeled: int) -> ErrorCurveRegressor:
+        with_path = isinstance(self.features, str) and FEATURE_SETS[self.features][1]
+        offset = AUTO_FEATURE if with_path and n_labeled < _FEW_SIGNALS else None
+        return ErrorCurveRegressor(offset=offset, n_jobs=self.n_jobs)
 
     def _twin(self) -> "PenalizedSegmenter":
         """The segmenter whose errors, when it is given no constraints, a penalty is learned from."""

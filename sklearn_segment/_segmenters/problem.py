@@ -73,7 +73,8 @@ class Problem(ABC):
             raise ValueError(
                 f"There are {len(observed)} rows, fewer than min_segment_length={min_length}."
             )
-        self.observed, self.given = observed, observed.signal
+        self.observed = observed
+        self.given, self.n_given = observed.signal, len(observed)  # before any run is split
         self.loss = loss.on(observed)
         self.min_length = min(max(min_length, self.loss.min_rows), len(observed))
 
@@ -103,7 +104,7 @@ class Problem(ABC):
         """The number that a `penalty` parameter stands for."""
         if penalty == "auto":
             return float(self.auto_penalty())
-        return math.log(len(self.observed)) if penalty == "bic" else float(penalty)
+        return math.log(self.n_given) if penalty == "bic" else float(penalty)
 
     def events(self, model: Model) -> np.ndarray:
         """The signal's rows at the changepoints, or at the starts and ends of the peaks."""

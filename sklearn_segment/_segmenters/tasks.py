@@ -84,13 +84,18 @@ def path(problem: Problem, *, max_segments: int | None) -> SegmentationPath:
 
 
 def error_curve(
-    problem: Problem, labels: Labels, *, grid: np.ndarray | None = None, resolution: float = 0
+    problem: Problem,
+    labels: Labels,
+    *,
+    grid: np.ndarray | None = None,
+    resolution: float | None = None,
 ) -> ErrorCurve:
+    """On a grid; or sketched, if there is a resolution; or else exact."""
     if len(labels) == 0:
         return ErrorCurve(np.empty(0), np.zeros(1), np.zeros(1), 0, 0, 0)
     if grid is not None:
         return grid_curve(problem, labels, grid)
-    if resolution and not problem.family_is_short:
+    if resolution is not None and not problem.family_is_short:
         return sketched_curve(problem, labels, resolution)
     return exact_curve(problem, labels)
 

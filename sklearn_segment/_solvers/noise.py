@@ -1,12 +1,15 @@
-"""Estimates of level and noise that changes and outliers hardly move."""
+"""Estimates of level and noise that changes hardly move, and the penalties that follow."""
 
 import math
 from collections.abc import Callable
 
 import numpy as np
 
+Variances = Callable[[np.ndarray], np.ndarray]
+
 _MEDIAN_OF_CHI_SQUARE = 0.4549364231195727
 _OUTLYING = 25.0  # five standard deviations, squared
+_FEW = 12
 _MAX_PAIRS = 1_000_000  # more would cost memory and tell nothing new
 
 
@@ -16,10 +19,10 @@ def typical_level(column: np.ndarray) -> float:
     return sample[len(sample) // 2]
 
 
-def neighbours(column: np.ndarray, lag: int = 1) -> tuple[np.ndarray, np.ndarray]:
-    """Rows and the rows `lag` later, evenly thinned if there are very many."""
+def neighbours(column: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Rows and the rows after them, evenly thinned if there are very many."""
     step = (len(column) // _MAX_PAIRS) | 1
-    return column[:-lag:step], column[lag::step]
+    return column[:-1:step], column[1::step]
 
 
 def squared_steps(column: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
@@ -60,16 +63,35 @@ def schwarz_penalty(scale: float, n_rows: int) -> float:
     return scale * math.log(max(n_rows, 2)) if scale > 0 else 1.0
 
 
-def count_penalty(
-    counts: np.ndarray, weights: np.ndarray | None, variances: Callable[[np.ndarray], np.ndarray]
-) -> float:
+def _overdispersion(squares: np.ndarray, expected: np.ndarray) -> float:
+    """How many times larger than expected squared steps are. Those between zeros tell nothing."""
+    ratios = squares[expected > 0] / expected[expected > 0]
+    if len(ratios) < _FEW:  # a step or two among zeros are the signal, not its noise
+        ratios = np.append(ratios, np.zeros(len(squares) - len(ratios)))
+    return robust_mean_square(ratios)
+
+
+def count_penalty(counts: np.ndarray, weights: np.ndarray | None, variances: Variances) -> float:
     """The Schwarz penalty, scaled by how much more the counts vary than their family expects."""
     left, right = neighbours(counts)
-    expected = variances((left + right) / 2)
-    informative = expected > 0
-    if not informative.any():
-        return 1.0
-    ratios = squared_steps(counts, weights)[informative] / expected[informative]
-    # A lone step among zeros would otherwise be taken for the noise itself.
-    ratios = np.append(ratios, np.zeros(int(not informative.all())))
-    return schwarz_penalty(1.5 * robust_mean_square(ratios), len(counts))
+    excess = _overdispersion(squared_steps(counts, weights), variances((left + right) / 2))
+    return schwarz_penalty(1.5 * excess, len(counts))
+
+
+def peak_penalty(values: np.ndarray, weights: np.ndarray | None, variances: Variances) -> float:
+    """4 log n, scaled by how much more than expected the means of neighbouring blocks differ.
+
+    Reads span many bases and the background drifts, so over the width of a peak coverage varies
+    hundreds of times more than neighbouring rows show. Blocks of sqrt(n) / 2 rows measure that.
+    """
+    n_rows, level = len(values), typical_level(values)
+    n_blocks = max(2, n_rows // max(1, int(math.sqrt(n_rows) / 2)))
+    weights = np.ones(n_rows) if weights is None else weights
+    reached = np.append(0, np.cumsum(weights))
+    totals = np.append(0, np.cumsum(weights * (values - level)))
+    width = reached[-1] / n_blocks
+    means = np.diff(np.interp(np.arange(n_blocks + 1) * width, reached, totals)) / width
+    rounding = 1e-9 * np.abs(means).max()
+    steps, middles = np.diff(means), level + (means[1:] + means[:-1]) / 2
+    steps[np.abs(steps) <= rounding] = middles[np.abs(middles) <= rounding] = 0
+    return schwarz_penalty(4 * _overdispersion(width * steps**2 / 2, variances(middles)), n_rows)

@@ -23,6 +23,10 @@ cdef inline Curve curve_of(const Piece* piece) noexcept nogil:
     return Curve(piece.weight, piece.total, piece.offset)
 
 
+cdef inline Curve difference(const Piece* a, const Piece* b) noexcept nogil:
+    return Curve(a.weight - b.weight, a.total - b.total, a.offset - b.offset)
+
+
 cdef inline double value(Curve curve, const Point* at) noexcept nogil:
     return curve.weight * at.partition - curve.total * at.natural + curve.offset
 
@@ -50,33 +54,38 @@ cdef int copy(const Function* function, Function* out) except -1 nogil:
     return 0
 
 
-cdef Point find_root(MeanLoss loss, Curve curve, Point left, Point right, double tolerance) \
-        noexcept nogil:
+cdef Point find_root(MeanLoss loss, Curve curve, const Point* low, const Point* high,
+                     double tolerance) noexcept nogil:
     """Where a curve crosses zero between two points of opposite sign.
 
-    Each step solves the curve's quadratic model, or bisects if that would leave the bracket.
+    Each step solves the curve's quadratic model, or bisects if that would leave the bracket. The
+    model is in the mean or in the natural parameter, whichever the curve is straighter in.
     """
-    cdef double height = value(curve, &left), other = value(curve, &right)
+    cdef Point left = low[0], right = high[0], at = low[0]
+    cdef double height = value(curve, low), other = value(curve, high)
     cdef double sign = -1 if height > 0 else 1  # of the slope at the root
-    cdef double gradient, variance, discriminant, target
-    cdef Point at = left
+    cdef double gradient, variance, step
+    cdef bint by_mean
     cdef int _
-    if fabs(other) < fabs(height) or curve.total == 0:
+    if fabs(other * slope(curve, low)) < fabs(height * slope(curve, high)) or curve.total == 0:
         at, height = right, other
     for _ in range(200):
         gradient, variance = slope(curve, &at), loss.variance(at.mean)
-        discriminant = gradient * gradient - 2 * height * curve.weight * variance
-        if discriminant > 0 and curve.total != 0:
-            target = at.natural - 2 * height / (gradient + sign * sqrt(discriminant))
-            if not left.natural < target < right.natural:
-                target = (left.natural + right.natural) / 2
-            at = loss.at_natural(target)
+        by_mean = fabs(curve.weight * at.mean) > fabs(curve.total) and at.mean > 0
+        step = gradient * gradient - 2 * height * variance * (
+            curve.total / at.mean if by_mean else curve.weight
+        )
+        step = -2 * height / (gradient + sign * sqrt(max(step, 0)))
+        if fabs(step * variance) < 1e-8 * fabs(at.mean):
+            # So near that the point can be moved along its tangent.
+            return Point(min(max(at.mean + step * variance, left.mean), right.mean),
+                         at.natural + step, at.partition + step * at.mean)
+        if by_mean and left.mean < at.mean + step * variance < right.mean:
+            at = loss.at_mean(at.mean + step * variance)
+        elif left.natural < at.natural + step < right.natural:
+            at = loss.at_natural(at.natural + step)
         else:
-            # Far from the root, or on a run of zeros, the curve is straighter in the mean.
-            target = at.mean - height * variance / gradient
-            if not left.mean < target < right.mean:
-                target = (left.mean + right.mean) / 2
-            at = loss.at_mean(target)
+            at = loss.at_mean((left.mean + right.mean) / 2)
         if not left.mean < at.mean < right.mean:
             return left if at.mean <= left.mean else right
         height = value(curve, &at)
@@ -112,69 +121,83 @@ cdef Minimum minimize(MeanLoss loss, Point low, const Function* function) noexce
     return best
 
 
-cdef int running_min(MeanLoss loss, Point low, const Function* function, int direction,
-                     double penalty, Function* out) except -1 nogil:
-    """The min-less (direction 1) or min-more (direction -1) of a function, plus a penalty.
+cdef inline Piece* put(Piece* end, Curve curve, const Point* upper, int decision, Origin origin) \
+        noexcept nogil:
+    end.weight, end.total, end.offset = curve.weight, curve.total, curve.offset
+    end.upper = upper[0]
+    end.decision, end.origin = decision, origin
+    return end + 1
 
-    Walking in that direction, the result follows the function while it falls to new lows, and
-    is level elsewhere.
-    """
-    cdef Py_ssize_t i, k, n = function.size
-    reserve(out, 2 * n + 1)
-    cdef Piece* end = out.pieces
+
+cdef inline Piece* walk(MeanLoss loss, const Point* low, const Function* function, int direction,
+                        double penalty, Piece* end) noexcept nogil:
+    """Write the running minimum in walking order: the function itself while it falls to new lows,
+    and level elsewhere."""
+    cdef const Piece* first = function.pieces
+    cdef const Piece* last = first + function.size - 1
     cdef const Piece* piece
-    cdef const Point* left
     cdef const Point* near
     cdef const Point* far
-    cdef Point start, bottom
+    cdef const Point* bottom
+    cdef Point turn, root
     cdef Curve curve
     cdef double level = INFINITY  # infinite while the result follows the function
     cdef double tolerance
-    for i in range(n):
-        k = i if direction > 0 else n - 1 - i
-        piece = &function.pieces[k]
-        curve = curve_of(piece)
-        left = &function.pieces[k - 1].upper if k > 0 else &low
-        near, far = left, &piece.upper
+    cdef Py_ssize_t i
+    for i in range(function.size):
+        piece = first + i if direction > 0 else last - i
+        near, far = low, &piece.upper
+        if piece > first:
+            near = &(piece - 1).upper
         if direction < 0:
             near, far = far, near
+        curve = curve_of(piece)
         if direction * slope(curve, near) >= 0:
             if level < INFINITY:
                 continue
-            bottom = near[0]
+            bottom = near
         elif direction * slope(curve, far) <= 0:
-            bottom = far[0]
+            bottom = far
         else:
-            bottom = loss.at_mean(curve.total / curve.weight)
+            turn = loss.at_mean(curve.total / curve.weight)
+            bottom = &turn
 
-        start = near[0]
         if level < INFINITY:
             tolerance = TIE * (fabs(level) + fabs(curve.offset))
-            if value(curve, &bottom) >= level - tolerance:
+            if value(curve, bottom) >= level - tolerance:
                 continue
             if value(curve, near) > level + tolerance:
-                start = find_root(
+                root = find_root(
                     loss, Curve(curve.weight, curve.total, curve.offset - level),
-                    start if direction > 0 else bottom, bottom if direction > 0 else start,
-                    tolerance
+                    near if direction > 0 else bottom, bottom if direction > 0 else near, tolerance
                 )
+                near = &root
             if direction > 0:
-                (end - 1).upper = start
+                (end - 1).upper = near[0]
             level = INFINITY
-        if start.mean != bottom.mean:
-            end[0] = Piece(curve.weight, curve.total, curve.offset + penalty,
-                           bottom if direction > 0 else start, piece.decision, NEW_EQUAL)
-            end += 1
+        curve.offset += penalty
+        if near.mean != bottom.mean:
+            end = put(end, curve, bottom if direction > 0 else near, piece.decision, NEW_EQUAL)
         if bottom.mean != far.mean:
-            level = value(curve, &bottom)
-            end[0] = Piece(0, 0, level + penalty,
-                           function.pieces[n - 1].upper if direction > 0 else bottom,
-                           piece.decision, NEW_JUMP)
-            end += 1
-    out.size = end - out.pieces
-    if direction < 0:
-        for i in range(out.size // 2):
-            out.pieces[i], (end - 1 - i)[0] = (end - 1 - i)[0], out.pieces[i]
+            level = value(curve_of(piece), bottom)
+            if direction > 0:
+                bottom = &last.upper
+            end = put(end, Curve(0, 0, level + penalty), bottom, piece.decision, NEW_JUMP)
+    return end
+
+
+cdef int running_min(MeanLoss loss, Point low, const Function* function, int direction,
+                     double penalty, Function* out) except -1 nogil:
+    """The min-less (direction 1) or min-more (direction -1) of a function, plus a penalty."""
+    cdef Py_ssize_t i, n
+    reserve(out, 2 * function.size + 1)
+    if direction > 0:
+        n = walk(loss, &low, function, 1, penalty, out.pieces) - out.pieces
+    else:
+        n = walk(loss, &low, function, -1, penalty, out.pieces) - out.pieces
+        for i in range(n // 2):
+            out.pieces[i], out.pieces[n - 1 - i] = out.pieces[n - 1 - i], out.pieces[i]
+    out.size = n
     return 0
 
 
@@ -206,7 +229,7 @@ cdef inline void write_lower(Writer* writer, MeanLoss loss, const Piece* older, 
     elif max(at_left, at_right) <= tolerance:
         write(writer, newer, right)
     else:
-        root = find_root(loss, gap, left[0], right[0], tolerance / 2)
+        root = find_root(loss, gap, left, right, tolerance / 2)
         write(writer, newer if at_left < 0 else older, &root)
         write(writer, older if at_left < 0 else newer, right)
 
@@ -226,6 +249,18 @@ cdef inline bint may_cross_twice(Curve gap, const Point* left, const Point* righ
     )
 
 
+cdef void write_contested(Writer* writer, MeanLoss loss, const Piece* older, const Piece* newer,
+                          const Point* left, const Point* right) noexcept nogil:
+    cdef Curve gap = difference(newer, older)
+    cdef double tolerance = TIE * (fabs(older.offset) + fabs(newer.offset))
+    cdef Point turn
+    if may_cross_twice(gap, left, right, tolerance):
+        turn = loss.at_mean(min(max(gap.total / gap.weight, left.mean), right.mean))
+        write_lower(writer, loss, older, newer, gap, left, &turn, tolerance)
+        left = &turn
+    write_lower(writer, loss, older, newer, gap, left, right, tolerance)
+
+
 cdef int min_of_two(MeanLoss loss, Point low, const Function* older, const Function* newer,
                     Function* out) except -1 nogil:
     """The pointwise minimum of two finite functions. Ties go to the older."""
@@ -235,19 +270,21 @@ cdef int min_of_two(MeanLoss loss, Point low, const Function* older, const Funct
     cdef const Piece* young = newer.pieces
     cdef const Point* left = &low
     cdef const Point* right
-    cdef Point turn
-    cdef Curve gap
-    cdef double tolerance
-    while old < older.pieces + older.size and young < newer.pieces + newer.size:
+    cdef double high = older.pieces[older.size - 1].upper.mean
+    cdef Curve gap = difference(young, old)
+    cdef bint lost = value(gap, left) >= 0, loses
+    while True:
         right = &old.upper if old.upper.mean <= young.upper.mean else &young.upper
-        gap = Curve(young.weight - old.weight, young.total - old.total, young.offset - old.offset)
-        tolerance = TIE * (fabs(old.offset) + fabs(young.offset))
-        if may_cross_twice(gap, left, right, tolerance):
-            turn = loss.at_mean(min(max(gap.total / gap.weight, left.mean), right.mean))
-            write_lower(&writer, loss, old, young, gap, left, &turn, tolerance)
-            left = &turn
-        write_lower(&writer, loss, old, young, gap, left, right, tolerance)
-        left = right
+        gap = difference(young, old)
+        loses = value(gap, right) >= 0
+        # The usual case needs no root: the newer loses at both ends and cannot dip between them.
+        if lost and loses and (gap.weight <= 0 or slope(gap, left) >= 0 or slope(gap, right) <= 0):
+            write(&writer, old, right)
+        else:
+            write_contested(&writer, loss, old, young, left, right)
+        if right.mean >= high:
+            break
+        left, lost = right, loses
         old += old.upper.mean <= left.mean
         young += young.upper.mean <= left.mean
     out.size = writer.end - out.pieces

@@ -9,7 +9,7 @@ from sklearn.utils import Tags
 from .._data.error_curve import check_grid
 from .._data.public import exported_from
 from ._base import PenaltyRegressor
-from ._features import SIZE_FEATURE
+from ._feature_sets import SIZE_FEATURE
 from ._targets import as_curves, best_constant
 
 

@@ -12,8 +12,6 @@ from .._data.samples import Sample, naming, pool_samples, read_samples
 from ._columns import column_summary, make_finite, usable_columns
 from ._feature_sets import SIZE_FEATURE, basic_features, paper_features, size_features
 
-__all__ = ["FEATURE_SETS", "SIZE_FEATURE", "SignalFeatures"]
-
 # Each set's features of the values, and whether it has those of the path too.
 FEATURE_SETS = {
     "auto": (basic_features, True),
@@ -22,6 +20,7 @@ FEATURE_SETS = {
     "path": (size_features, True),
     "paper": (paper_features, False),
 }
+AUTO_FEATURE = "auto_penalty.log"
 _PATH_COUNTS = (1, 2, 4, 8, 16)
 
 
@@ -44,9 +43,9 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
         Whose path ``"path"`` and ``"auto"`` describe. A segmenter that is given this transformer
         as its `features` fills in itself.
     drop : bool, default=True
-        Whether to drop the columns, other than ``"n.loglog"``, that are constant or not finite in
-        training, and to keep the rest finite: NaN becomes the training median, and an infinity
-        the training extreme.
+        Whether to drop the columns that are constant or not finite in training, and to keep the
+        rest finite: NaN becomes the training median, and an infinity the training extreme.
+        ``"n.loglog"`` and ``"auto_penalty.log"`` are always kept, as regressors read them by name.
 
     Attributes
     ----------
@@ -101,7 +100,7 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
             The features.
         """
         names, table = self._compute(X)
-        self.support_ = (usable_columns(table) | (names == SIZE_FEATURE)) | (not self.drop)
+        self.support_ = (usable_columns(table) | np.isin(names, [SIZE_FEATURE, AUTO_FEATURE])) | (not self.drop)
         self._names = names[self.support_]
         self._summary = column_summary(table[:, self.support_]) if self.drop else None
         return table[:, self.support_]
@@ -151,7 +150,7 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
                     rows.append(of_values(sample.observed))
         names, table = list(rows[0]), np.array([list(row.values()) for row in rows])
         if with_path:
-            names += ["auto_penalty.log", *(f"onset.{count}.log" for count in _PATH_COUNTS)]
+            names += [AUTO_FEATURE, *(f"onset.{count}.log" for count in _PATH_COUNTS)]
             table = np.hstack([table, self._path_features(distinct)])
         return np.array(names, dtype=object), table[which]
 
