@@ -59,7 +59,7 @@ def run_fold(X: np.ndarray, y: np.ndarray, fold: int) -> tuple[pd.DataFrame, pd.
             logs = learner.fit(features, train_curves[teacher]).predict(features)
             nearest = np.abs(logs[:, None] - np.log(GRID)).argmin(axis=1)
             fp, fn = (on_grid(curves, field)[signals, nearest].sum() for field in ("fp", "fn"))
-            rows.append((name, penalty, fp, fn, label_roc_auc_score(curves, np.log(GRID)[nearest])))
+            rows.append((name, penalty, fp, fn, label_roc_auc_score(curves, logs)))
     totals = pd.DataFrame(rows, columns=["model", "penalty", "fp", "fn", "auc"])
     totals.insert(0, "test_fold", fold)
     totals.insert(5, "errors", totals["fp"] + totals["fn"])

@@ -126,12 +126,16 @@ class ErrorCurve:
 
 
 def widest_minimum(breaks: np.ndarray, heights: np.ndarray) -> tuple[float, float]:
-    """The widest run on which a step function is lowest; the first, if several are as wide."""
+    """The widest run on which a step function is lowest.
+
+    Of runs as wide, it takes the one with the higher steps beside it, and then the last.
+    """
     edges = np.concatenate([[-np.inf], breaks, [np.inf]])
     lowest = np.concatenate([[False], heights == heights.min(), [False]])
-    runs = edges[np.flatnonzero(lowest[1:] != lowest[:-1])].reshape(-1, 2)
-    low, high = runs[np.argmax(runs[:, 1] - runs[:, 0])]
-    return float(low), float(high)
+    first, stop = np.flatnonzero(lowest[1:] != lowest[:-1]).reshape(-1, 2).T
+    walls = heights[np.maximum(first - 1, 0)] + heights[np.minimum(stop, len(heights) - 1)]
+    best = np.lexsort((walls, np.round(edges[stop] - edges[first], 9)))[-1]
+    return float(edges[first[best]]), float(edges[stop[best]])
 
 
 def sum_steps(breaks: list[np.ndarray], heights: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:

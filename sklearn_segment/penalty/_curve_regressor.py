@@ -6,7 +6,6 @@ from typing import Any, Self
 import numpy as np
 from scipy.spatial.distance import cdist
 from sklearn.cluster import kmeans_plusplus
-from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.utils import check_random_state
 from sklearn.utils.parallel import Parallel, delayed
 from threadpoolctl import threadpool_limits
@@ -24,7 +23,6 @@ _MARGIN = 1.5  # how far the grid reaches past the limits of the targets
 _WIDEST = 20  # and at most, on each side of their median
 _FEWEST_SIGNALS = 8  # with fewer, cross-validation cannot tell the experts apart
 _N_CLUSTERS = 15
-_TREES_PER_FOLD = 20
 # Every way to share four quarters among the experts. The last is all for the pooled curve.
 _MIXTURES = np.array([w for w in product(range(5), repeat=len(EXPERTS)) if sum(w) == 4]) / 4
 
@@ -133,7 +131,7 @@ class ErrorCurveRegressor(PenaltyRegressor):
             return _MIXTURES[-1]
         self._folds = Parallel(self.n_jobs, prefer="threads")(
             delayed(fit_experts)(
-                self._estimator(rng), X[train], expanded[train], excess[train], tables[:, train]
+                self.estimator, rng.randint(2**31 - 1), X[train], expanded[train], excess[train], tables[:, train]
             )
             for train, _ in folds
         )
@@ -153,13 +151,6 @@ class ErrorCurveRegressor(PenaltyRegressor):
         weights = np.array(list(self.weights_.values()))
         curves = sum(np.tensordot(weights, predict_curves(f, used, expanded), 1) for f in self._folds)
         return self._offsets(X) + self.log_penalties_[np.argmin(curves, axis=1)]
-
-    def _estimator(self, rng: np.random.RandomState) -> Any:
-        if self.estimator is not None:
-            return self.estimator
-        return ExtraTreesRegressor(
-            _TREES_PER_FOLD, min_samples_leaf=3, max_features=0.5, random_state=rng.randint(2**31 - 1)
-        )
 
     def _find_offset(self, X: np.ndarray) -> int | None:
         if self.offset is None:

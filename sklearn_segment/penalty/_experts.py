@@ -1,6 +1,6 @@
 """Four predictors of a signal's error curve, from the most cautious to the most flexible.
 
-Their fitted state is a dict of arrays and one scikit-learn regressor, so that it pickles by name.
+Their fitted state is a dict of arrays, and the user's regressor if there is one.
 """
 
 from typing import Any
@@ -9,6 +9,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from sklearn.base import clone
 
+from ._forest import fit_forest, predict_forest
 from ._trend import CURVED, LINEAR, fit_trend
 
 EXPERTS = ("pooled", "linear", "kernel", "estimator")
@@ -21,9 +22,9 @@ def smooth(curves: np.ndarray, steps: float) -> np.ndarray:
 
 
 def fit_experts(
-    estimator: Any, X: np.ndarray, expanded: np.ndarray, excess: np.ndarray, tables: np.ndarray
+    estimator: Any, seed: int, X: np.ndarray, expanded: np.ndarray, excess: np.ndarray, tables: np.ndarray
 ) -> dict[str, Any]:
-    """`excess` is each curve on the grid, less its minimum."""
+    """`excess` is each curve on the grid, less its minimum. No estimator means the forest."""
     pooled = excess.mean(axis=0)
     trends = np.array([fit_trend(expanded, X.shape[1], each, tables) for each in (LINEAR, CURVED)])
     # The mean curve once each is centered on its own trend.
@@ -31,12 +32,14 @@ def fit_experts(
     shapes = [_look_up(excess, at[:, None] + around).mean(axis=0) for at in _places(trends, expanded)]
     deviations = smooth(excess - pooled, 1.5)
     components = np.linalg.eigh(deviations.T @ deviations)[1].T[-_N_COMPONENTS:].copy()
+    scores = deviations @ components.T
+    fitted = fit_forest(X, scores, seed) if estimator is None else clone(estimator).fit(X, scores)
     return {
         "pooled": pooled,
         "trends": trends,
         "shapes": np.array(shapes),
         "components": components,
-        "estimator": clone(estimator).fit(X, deviations @ components.T),
+        "estimator": fitted,
     }
 
 
@@ -47,10 +50,11 @@ def predict_curves(experts: dict[str, Any], X: np.ndarray, expanded: np.ndarray)
     for shape, at in zip(experts["shapes"], _places(experts["trends"], expanded), strict=True):
         from_trend = np.arange(len(pooled)) - at[:, None] + _REACH
         curves.append(np.interp(from_trend, np.arange(len(shape)), shape))
-    curves.append(smooth(pooled, 1.5) + experts["estimator"].predict(X) @ experts["components"])
-    curves = np.array(curves)
+    fitted = experts["estimator"]
+    scores = predict_forest(fitted, X) if isinstance(fitted, dict) else fitted.predict(X)
+    stacked = np.array([*curves, smooth(pooled, 1.5) + scores @ experts["components"]])
     # The trace of a wide blur puts the minimum of a flat valley in its middle.
-    return smooth(curves, 2.5) + 1e-3 * smooth(curves, 10)
+    return smooth(stacked, 2.5) + 1e-3 * smooth(stacked, 10)
 
 
 def _places(trends: np.ndarray, expanded: np.ndarray) -> np.ndarray:

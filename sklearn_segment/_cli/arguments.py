@@ -1,0 +1,127 @@
+"""The command's arguments."""
+
+import argparse
+from typing import Any, NoReturn
+
+from .. import __version__
+from ..io._write import FORMATS
+
+SIGNALS_HELP = "a CSV, TSV, bedGraph or bigWig file, compressed or not; - for standard input"
+LABELS_HELP = "a CSV, TSV or BED file of labels, matched to the signals by name"
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # Abbreviations would make every new flag a possible break.
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message} (see --help)\n")
+
+
+def _penalty(text: str) -> float | str:
+    if text in ("auto", "bic", "learn"):
+        return text
+    try:
+        if float(text) >= 0:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not auto, bic, learn or a number from 0 up")
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="sklearn-segment",
+        description="Exact changepoint and peak detection, with penalties learned from labels.",
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in [
+        ("changepoints", "Find changes and write the segments, by default as CSV."),
+        ("peaks", "Find peaks and write them, by default as BED."),
+        ("evaluate", "Print the cross-validated label errors of some penalties."),
+    ]:
+        command = commands.add_parser(name, help=summary, description=summary)
+        (_add_evaluation if name == "evaluate" else _add_segmentation)(command)
+        _add_model(command, changes=name != "peaks", peaks=name != "changepoints")
+        _add_reading(command)
+        command.add_argument("--jobs", type=int, metavar="N", help="threads; -1 for all cores")
+        command.add_argument("--quiet", action="store_true", help="no progress on a terminal")
+    return parser
+
+
+def _add_segmentation(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("signals", help=SIGNALS_HELP)
+    add("--labels", metavar="FILE", help=f"{LABELS_HELP}; the results obey them")
+    add("--no-constraints", action="store_true", help="only learn the penalty from the labels")
+    add(
+        "--penalty",
+        type=_penalty,
+        help="a number, auto, bic or learn (default: learn if there are labels, else auto)",
+    )
+    add("-o", "--output", metavar="FILE", help="where to write (default: standard output)")
+    add("--format", choices=FORMATS, help="of the output (default: by the file's suffix)")
+    add("--plot", metavar="FILE", help="draw the first six signals, as PNG, PDF or SVG")
+    add("--save-model", metavar="FILE", help="save the fitted model")
+    add(
+        "--model",
+        metavar="FILE",
+        help="apply a saved model. It is a pickle, which can run any code: load only files that "
+        "you made or whose maker you trust",
+    )
+
+
+def _add_evaluation(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("signals", nargs="?", help=SIGNALS_HELP)
+    add("--labels", metavar="FILE", help=LABELS_HELP)
+    add(
+        "--dataset",
+        choices=["simulated", "simulated-peaks", "lopart"],
+        help="in place of files; lopart is downloaded unless it is under $SKLEARN_SEGMENT_DATA",
+    )
+    add(
+        "--penalty",
+        type=_penalty,
+        action="append",
+        help="a number, auto, bic or learn; may be repeated (default: bic, auto and learn)",
+    )
+    add(
+        "--hold-out",
+        choices=["signals", "labels"],
+        default="signals",
+        help="with labels, the model obeys the training labels (default: signals)",
+    )
+    add("--folds", type=int, default=5, metavar="N", help="shuffled folds (default: 5)")
+    add("--fold-column", metavar="NAME", help="take the folds from this column of the labels")
+    add("--seed", type=int, default=0, metavar="N", help="of the shuffle (default: 0)")
+
+
+def _add_model(command: argparse.ArgumentParser, changes: bool, peaks: bool) -> None:
+    add = command.add_argument_group("model").add_argument
+    losses = "square, poisson, negative_binomial" + changes * ", mean_variance, linear, biweight"
+    add("--loss", metavar="NAME", help=f"{losses} (default: poisson for peaks, else square)")
+    add("--dispersion", type=float, metavar="D", help="of the negative binomial loss")
+    if changes:
+        add("--outlier-threshold", type=float, metavar="K", help="of the biweight loss")
+        add("--min-segment-length", type=int, metavar="N", help="in rows (default: 1)")
+    if peaks:
+        add("--max-peaks", type=int, metavar="N", help="the most peaks in one signal")
+        add("--rule", choices=["remove", "join", "ignore"], help="for peaks level with a neighbour")
+        add("--edge-peaks", action="store_const", const=True, help="a peak may touch either end")
+    add("--nan-policy", choices=["raise", "omit"], help="omit skips missing values")
+
+
+def _add_reading(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("reading files").add_argument
+    add("--one-based", action="store_true", help="labels count from 1 and include their end")
+    add("--name-column", metavar="NAME", help="names each row's signal")
+    add("--position-column", metavar="NAME", help="holds positions or times")
+    add("--value-column", metavar="NAME", action="append", help="holds values; may be repeated")
+    add("--label-name-column", metavar="NAME", help="names each label's signal")
+    add("--header", action="store_true", help="the signals' first row is a header, numbers or not")
+    add("--encoding", metavar="NAME", help="such as cp1252")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
+    add("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y")

@@ -1,0 +1,69 @@
+"""The `evaluate` command."""
+
+from argparse import Namespace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+from sklearn.model_selection import KFold, LeaveOneGroupOut
+from tqdm import tqdm
+
+from .._data.label_forms import parse_labels
+from .._data.samples import object_array
+from ..datasets import fetch_lopart, make_changepoints, make_peaks
+from ..metrics import label_errors
+from ..model_selection import one_label_per_sample
+from . import inputs
+
+
+def evaluate(arguments: Namespace) -> None:
+    X, y = _read(arguments)
+    peaks, by_label = parse_labels(y[0]).about_peaks, arguments.hold_out == "labels"
+    if by_label:
+        X, y, _ = one_label_per_sample(X, y)
+    splits = _splits(y, arguments)
+    rows = []
+    for penalty in arguments.penalty or ["bic", "auto", "learn"]:
+        model = inputs.make_segmenter(arguments, penalty, peaks, labeled=by_label)
+        name = penalty if isinstance(penalty, str) else f"{penalty:g}"
+        hidden = not inputs.shows_progress(arguments)
+        errors = pd.concat(
+            label_errors(y[test], clone(model).fit(X[train], y[train]).predict(X[test]))
+            for train, test in tqdm(splits, name, unit="fold", leave=False, disable=hidden)
+        )
+        fp, fn = errors["fp"].sum(), errors["fn"].sum()
+        rows.append((name, len(errors), fp, fn, fp + fn, f"{1 - (fp + fn) / len(errors):.1%}"))
+    print(f"Cross-validated label errors, {len(splits)} folds, holding out {arguments.hold_out}")
+    columns = ["penalty", "labels", "false_positives", "false_negatives", "errors", "accuracy"]
+    print(pd.DataFrame(rows, columns=columns).to_string(index=False))
+
+
+def _read(arguments: Namespace) -> tuple[np.ndarray, ...]:
+    files = [arguments.signals, arguments.labels]
+    if any(files) if arguments.dataset else not all(files):
+        raise ValueError("Give a file of signals with --labels, or else --dataset.")
+    if arguments.dataset == "lopart":
+        data = fetch_lopart()
+        return data.data, data.target
+    if arguments.dataset:
+        return (make_changepoints if arguments.dataset == "simulated" else make_peaks)(random_state=0)
+    with inputs.rereadable(arguments.signals) as path:
+        return tuple(map(object_array, inputs.labeled_signals(path, arguments)))
+
+
+def _splits(y: np.ndarray, arguments: Namespace) -> list[Any]:
+    column = arguments.fold_column
+    if column is None:
+        if not 2 <= arguments.folds <= len(y):
+            hint = " Try --hold-out labels." if arguments.hold_out == "signals" else ""
+            raise ValueError(
+                f"--folds must be from 2 to the number of labeled {arguments.hold_out}, "
+                f"{len(y)}; got {arguments.folds}.{hint}"
+            )
+        return list(KFold(arguments.folds, shuffle=True, random_state=arguments.seed).split(y))
+    if column not in y[0]:
+        raise ValueError(f"The labels have no column {column!r}, only {list(y[0])}.")
+    if any(table[column].nunique() > 1 for table in y):
+        raise ValueError(f"A signal has labels in more than one {column!r}; use --hold-out labels.")
+    return list(LeaveOneGroupOut().split(y, groups=[table[column].iloc[0] for table in y]))

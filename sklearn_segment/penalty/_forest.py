@@ -1,0 +1,32 @@
+"""Extremely randomized trees, kept as plain arrays so that they outlive a scikit-learn release."""
+
+import numpy as np
+from sklearn.ensemble import ExtraTreesRegressor
+
+_N_TREES = 20  # for each inner fold
+_LEAF = -1
+
+
+def fit_forest(X: np.ndarray, Y: np.ndarray, seed: int) -> dict[str, np.ndarray]:
+    """The nodes of all trees in one table."""
+    forest = ExtraTreesRegressor(_N_TREES, min_samples_leaf=3, max_features=0.5, random_state=seed)
+    trees = [each.tree_ for each in forest.fit(X, Y).estimators_]
+    sizes = np.array([tree.node_count for tree in trees])
+    roots = np.cumsum(sizes) - sizes
+    children = np.vstack([np.column_stack([t.children_left, t.children_right]) for t in trees])
+    return {
+        "roots": roots,
+        "children": np.where(children == _LEAF, _LEAF, children + np.repeat(roots, sizes)[:, None]),
+        "feature": np.concatenate([tree.feature for tree in trees]),
+        "threshold": np.concatenate([tree.threshold for tree in trees]),
+        "value": np.vstack([tree.value[:, :, 0] for tree in trees]).astype(np.float32),
+    }
+
+
+def predict_forest(forest: dict[str, np.ndarray], X: np.ndarray) -> np.ndarray:
+    nodes = np.tile(forest["roots"], (len(X), 1))
+    while (inner := forest["children"][nodes, 0] != _LEAF).any():
+        at = nodes[inner]
+        goes_right = X[np.nonzero(inner)[0], forest["feature"][at]] > forest["threshold"][at]
+        nodes[inner] = forest["children"][at, goes_right.astype(np.int64)]
+    return forest["value"][nodes].mean(axis=1, dtype=np.float64)
