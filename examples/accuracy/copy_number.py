@@ -1,6 +1,6 @@
 """Cross-validated label errors on the 1,272 labels of the LOPART paper.
 
-    python examples/accuracy/copy_number.py
+python -m examples.accuracy.copy_number
 """
 
 from typing import Any
@@ -32,7 +32,9 @@ if __name__ == "__main__":
     data = fetch_lopart()
     by_signal = data.data, data.target, KFold(5, shuffle=True, random_state=0)
     by_label = *one_label_per_sample(data.data, data.target)[:2], PredefinedSplit(data.folds)
-    print("| penalty | OPART, five folds by signal | LOPART, the paper's two folds |\n|---|--:|--:|")
+    print(
+        "| penalty | OPART, five folds by signal | LOPART, the paper's two folds |\n|---|--:|--:|"
+    )
     for name, settings in PENALTIES.items():
         opart = count_errors(OptimalPartitioning(n_jobs=-1, **settings), *by_signal)
         lopart = count_errors(LabeledOptimalPartitioning(n_jobs=-1, **settings), *by_label)

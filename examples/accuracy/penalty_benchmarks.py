@@ -1,6 +1,6 @@
 """Mean test accuracy of the penalty regressors, with their defaults, on the published folds.
 
-    python examples/accuracy/penalty_benchmarks.py
+python -m examples.accuracy.penalty_benchmarks
 """
 
 from typing import Any

@@ -1,6 +1,6 @@
 """Section 4.2 of Hocking and Srivastava (2020), on the paper's data and folds.
 
-    python examples/papers/lopart.py
+python -m examples.papers.lopart
 """
 
 import numpy as np

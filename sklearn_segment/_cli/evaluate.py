@@ -47,7 +47,9 @@ def _read(arguments: Namespace) -> tuple[np.ndarray, ...]:
         data = fetch_lopart()
         return data.data, data.target
     if arguments.dataset:
-        return (make_changepoints if arguments.dataset == "simulated" else make_peaks)(random_state=0)
+        return (make_changepoints if arguments.dataset == "simulated" else make_peaks)(
+            random_state=0
+        )
     with inputs.rereadable(arguments.signals) as path:
         return tuple(map(object_array, inputs.labeled_signals(path, arguments)))
 

@@ -54,7 +54,9 @@ def segment(arguments: Namespace) -> None:
 
 
 def _check_outputs(arguments: Namespace) -> None:
-    seen = [os.path.realpath(n) for n in (arguments.signals, arguments.labels, arguments.model) if n]
+    seen = [
+        os.path.realpath(n) for n in (arguments.signals, arguments.labels, arguments.model) if n
+    ]
     for name in filter(None, (arguments.output, arguments.plot, arguments.save_model)):
         if name != "-" and os.path.realpath(name) in seen:
             raise ValueError(f"{name} is named twice; writing to it would destroy the other use.")
@@ -70,7 +72,9 @@ def _fit(arguments: Namespace, peaks: bool, X: list[Signal], y: list[Any]) -> An
     penalty = ("learn" if X else "auto") if arguments.penalty is None else arguments.penalty
     if penalty == "learn" and not X:
         raise ValueError("--penalty learn needs --labels.")
-    model = inputs.make_segmenter(arguments, penalty, peaks, bool(X) and not arguments.no_constraints)
+    model = inputs.make_segmenter(
+        arguments, penalty, peaks, bool(X) and not arguments.no_constraints
+    )
     if X:
         model.set_params(verbose=inputs.shows_progress(arguments)).fit(X, y).set_params(verbose=0)
     return model

@@ -80,7 +80,9 @@ class ErrorCurve:
         """
         order = np.argsort(np.asarray(penalties))
         logs = np.log(np.asarray(penalties, dtype=np.float64)[order])
-        return cls((logs[1:] + logs[:-1]) / 2, np.asarray(fp)[order], np.asarray(fn)[order], **counts)
+        return cls(
+            (logs[1:] + logs[:-1]) / 2, np.asarray(fp)[order], np.asarray(fn)[order], **counts
+        )
 
     @property
     def errors(self) -> np.ndarray:
@@ -128,13 +130,14 @@ class ErrorCurve:
 def widest_minimum(breaks: np.ndarray, heights: np.ndarray) -> tuple[float, float]:
     """The widest run on which a step function is lowest.
 
-    Of runs as wide, it takes the one with the higher steps beside it, and then the last.
+    Of two infinite runs it takes the first, as the published targets do. Of finite runs as wide,
+    it takes the one with the higher steps beside it, and then the last.
     """
     edges = np.concatenate([[-np.inf], breaks, [np.inf]])
     lowest = np.concatenate([[False], heights == heights.min(), [False]])
     first, stop = np.flatnonzero(lowest[1:] != lowest[:-1]).reshape(-1, 2).T
     walls = heights[np.maximum(first - 1, 0)] + heights[np.minimum(stop, len(heights) - 1)]
-    best = np.lexsort((walls, np.round(edges[stop] - edges[first], 9)))[-1]
+    best = 0 if lowest[1] else np.lexsort((walls, np.round(edges[stop] - edges[first], 9)))[-1]
     return float(edges[first[best]]), float(edges[stop[best]])
 
 

@@ -61,5 +61,5 @@ def check_consistent(labels: Labels, observed: Observed) -> None:
         comparable = (inner.kind == labels.kind[outer]) | (labels.kind[outer] == Kind.OVERLAPS)
         clash = comparable & (inner.end <= labels.end[outer]) & (inner.fewest > labels.most[outer])
         if clash.any():
-            pair = labels.describe(outer, begin + np.argmax(clash))
+            pair = labels.describe(int(outer), int(begin + np.argmax(clash)))
             raise ValueError(f"The labels {pair} conflict.")

@@ -1,7 +1,7 @@
 """Reading labels in every form that users may write them."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from .coordinates import as_coordinates
 from .labels import ANNOTATIONS, Kind, Labels
 from .observed import Observed
 
-Table = pd.DataFrame | Mapping[str, Any]
+Table: TypeAlias = pd.DataFrame | Mapping[str, Any]
 
 _FORMS = (
     "a table with start, end and one of changes, min_changes with max_changes, or annotation; "

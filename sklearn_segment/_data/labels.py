@@ -60,8 +60,10 @@ class Labels:
         parts = [part for part in parts if len(part)]
         if len(parts) <= 1:
             return parts[0] if parts else cls.none()
-        arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _ARRAYS}
-        pooled = replace(parts[0], **arrays)
+        start, end, kind, fewest, most = (
+            np.concatenate([getattr(part, name) for part in parts]) for name in _ARRAYS
+        )
+        pooled = cls(start, end, kind, fewest, most, parts[0].zone)
         return pooled.take(pooled.distinct_order())
 
     def __len__(self) -> int:

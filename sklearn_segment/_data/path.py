@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from .public import exported_from
@@ -56,8 +55,8 @@ class SegmentationPath(Sequence[Segmentation]):
         """
         names = ("n_segments", "loss", "min_penalty", "max_penalty")
         frame = pd.DataFrame({name: [getattr(model, name) for model in self] for name in names})
-        if self and self[0].peaks is not None:
-            frame.insert(1, "n_peaks", np.array([len(model.peaks) for model in self]))
+        if n_peaks := [len(model.peaks) for model in self if model.peaks is not None]:
+            frame.insert(1, "n_peaks", n_peaks)
         return frame
 
     def __repr__(self) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import issparse
 
 from .label_checks import check_consistent, fit_to_signal
 from .label_forms import Table, as_table, is_one_state_per_row, parse_labels, regions_of_states
@@ -50,7 +51,7 @@ def object_array(items: Sequence[Any]) -> np.ndarray:
 
 def split_signals(X: Any) -> tuple[list[Any], bool]:
     """The signals of X, not yet converted, and whether X is many."""
-    if isinstance(X, Mapping):
+    if isinstance(X, Mapping) and not issparse(X):
         raise TypeError("X is a mapping; pass list(X.values()), or Signals with names.")
     is_sequence = isinstance(X, list | tuple) or (
         isinstance(X, np.ndarray | pd.Series) and X.dtype == object and X.ndim == 1
@@ -75,7 +76,9 @@ def split_labels(y: Any, n_signals: int, many: bool) -> list[Any]:
     if y is None or not many:
         return [y] * n_signals
     if isinstance(y, pd.DataFrame | Mapping) or not hasattr(y, "__len__"):
-        raise ValueError(f"X holds {n_signals} signals, so y must be a list of as many label tables.")
+        raise ValueError(
+            f"X holds {n_signals} signals, so y must be a list of as many label tables."
+        )
     if len(y) != n_signals:
         raise ValueError(f"X holds {n_signals} signals, but y holds {len(y)} label tables.")
     return list(y)

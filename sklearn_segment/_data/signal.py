@@ -157,7 +157,7 @@ def _as_values(values: Any) -> np.ndarray:
     if isinstance(values, pd.Series | pd.DataFrame):
         values = _pandas_values(values)
     elif isinstance(values, np.ma.MaskedArray):
-        values = values.astype(np.float64).filled(np.nan)
+        values = np.ma.filled(values.astype(np.float64), np.nan)
     elif isinstance(values, np.ndarray) and values.dtype.kind in "mM":
         raise ValueError("The values are times; pass those as positions.")
     plain = type(values) is np.ndarray and values.dtype.kind in "fiub" and values.size > 0
@@ -197,7 +197,9 @@ def _as_weights(weights: ArrayLike, n_rows: int) -> np.ndarray:
         raise ValueError(f"There are {n_rows} rows, but the weights have shape {array.shape}.")
     if not (array.min() >= 0 and array.max() < np.inf):
         row = np.argmin((array >= 0) & (array < np.inf))
-        raise ValueError(f"Weights must be finite and not negative, but row {row} has {array[row]}.")
+        raise ValueError(
+            f"Weights must be finite and not negative, but row {row} has {array[row]}."
+        )
     return array
 
 

@@ -197,7 +197,9 @@ class BaseSegmenter(TransformerMixin, BaseEstimator):
         """
         grid = None if penalties is None else check_grid(penalties)
         samples, many = self._read(X, y)
-        jobs = [(each, s.labels) for each, s in zip(self._constraints(samples), samples, strict=True)]
+        jobs = [
+            (each, s.labels) for each, s in zip(self._constraints(samples), samples, strict=True)
+        ]
         task = partial(tasks.error_curve, grid=grid)
         return _pack(self._map(task, samples, jobs, "error curves"), many)
 

@@ -158,7 +158,7 @@ class Neighborhoods(ChangeProblem):
         if self.algorithm == "opart":
             check_steps(
                 (n_segments - 1) * n_rows**2 / 2,
-                f"The classic recursion is quadratic, and for {n_segments} segments on {n_rows} rows",
+                f"The classic recursion is quadratic: {n_segments} segments on {n_rows} rows",
                 'Use algorithm="auto", which gives the same result.',
             )
         make_layer = layer_maker(self.loss, self.algorithm, self.min_length)
@@ -219,7 +219,7 @@ class Splitting(ChangeProblem):
         if (reached := len(self.splits[1])) < self.n_segments:
             raise ValueError(
                 f"Greedy splits leave room for only {reached} segments of at least "
-                f"{self.min_length} rows, not {self.n_segments}. SegmentNeighborhood finds them all."
+                f"{self.min_length} rows, not {self.n_segments}. Use SegmentNeighborhood."
             )
         return self.model(self.n_segments - 1)
 

@@ -72,7 +72,7 @@ def sketched_curve(
     def matters(small: Probe, large: Probe) -> bool:
         nonlocal fewest_errors
         before, after = status(small.model), status(large.model)
-        errors = min(np.count_nonzero(before), np.count_nonzero(after))
+        errors = min(int(np.count_nonzero(each)) for each in (before, after))
         fewest_errors = min(fewest_errors, errors)
         agree = before.tobytes() == after.tobytes()
         if problem.nested and agree:

@@ -11,6 +11,7 @@ from .._solvers.algorithms import layer_maker
 from .._solvers.cdpa import cdpa
 from .._solvers.constrained import solve_graph
 from .._solvers.graphs import DOWN, UP, chain
+from .._solvers.loss import MeanLoss
 from .._solvers.noise import peak_penalty
 from .._solvers.partition import partition_by_size
 from . import peak_rules
@@ -27,6 +28,7 @@ class PeakProblem(Problem):
     """`rule` is None if the peaks are the model's own, active constraints or not."""
 
     finds_peaks = True
+    loss: MeanLoss
 
     def __init__(self, observed: Observed, loss: LossChoice, rule: str | None) -> None:
         super().__init__(observed, loss)
@@ -138,11 +140,12 @@ class PeaksBySize(PeakProblem):
         for in_peak in (False, True) if self.edge_peaks and self.reached else (False,):
             directions = ([UP, DOWN] * self.reached)[in_peak : len(self.observed) - 1 + in_peak]
             graph = chain(len(self.observed), directions)
-            for k, solved in enumerate(solve_graph(self.loss, graph.edges, graph.stages, 0)):
+            solved = solve_graph(self.loss, graph.edges, graph.stages, 0)
+            for k, (cost, changes, equal) in enumerate(solved):
                 n_peaks = (k + 1 + in_peak) // 2
                 allowed = self.edge_peaks or k % 2 == 0
-                if allowed and (n_peaks not in best or solved[0] < best[n_peaks][0]):
-                    best[n_peaks] = (*solved, in_peak)
+                if allowed and (n_peaks not in best or cost < best[n_peaks][0]):
+                    best[n_peaks] = cost, changes, equal, in_peak
         return [
             (
                 self.constrained_model(changes, equal, in_peak),

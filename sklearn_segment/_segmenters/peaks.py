@@ -108,7 +108,11 @@ class UpDownPeakSegmenter(PenalizedSegmenter):
         if n_peaks is not None and max_peaks is not None and n_peaks > max_peaks:
             raise ValueError(f"n_peaks={n_peaks} is more than max_peaks={max_peaks}.")
         sizing = Sizing(n_peaks, max_peaks, self.complexity, self.algorithm)
-        settings = {"loss": self._loss_choice(), "rule": self.rule, "edge_peaks": self.edge_peaks}
+        settings: dict[str, Any] = {
+            "loss": self._loss_choice(),
+            "rule": self.rule,
+            "edge_peaks": self.edge_peaks,
+        }
         if sizing == Sizing(None, None, "linear", "auto") and self.rule != "ignore":
             return partial(PenalizedPeaks, **settings)
         return partial(PeaksBySize, sizing=sizing, **settings)

@@ -91,14 +91,16 @@ class PenalizedSegmenter(BaseSegmenter):
         return ErrorCurveRegressor(offset=offset, n_jobs=self.n_jobs)
 
     def _twin(self) -> "PenalizedSegmenter":
-        """The segmenter whose errors, when it is given no constraints, a penalty is learned from."""
+        """The segmenter whose errors, without constraints, a penalty is learned from."""
         return self
 
     def _feature_transformer(self) -> Any:
         named = isinstance(self.features, str)
         features = SignalFeatures(self.features) if named else clone(self.features)
         if isinstance(features, SignalFeatures) and features.segmenter is None:
-            features.set_params(segmenter=clone(self._twin()).set_params(penalty="auto", features="auto"))
+            features.set_params(
+                segmenter=clone(self._twin()).set_params(penalty="auto", features="auto")
+            )
         return features.set_output(transform="pandas") if named else features
 
     def _penalties(self, samples: list[Sample]) -> list[Any]:

@@ -49,7 +49,7 @@ class LossChoice(NamedTuple):
         """This choice, with the options that were estimated for `loss`."""
         return self._replace(options={name: getattr(loss, name) for name in loss.options})
 
-    def on(self, observed: Observed) -> Loss:
+    def on(self, observed: Observed) -> Any:
         self.check(observed)
         loss = LOSSES[self.name]
         options = {
@@ -111,7 +111,7 @@ class Problem(ABC):
         return self.observed.signal_rows(model.changes if model.peaks is None else model.peaks)
 
     def judge(self, labels: Labels) -> Callable[[Model], np.ndarray]:
-        """A function that tells, for each label, whether a model has too few, enough or too many."""
+        """A function that tells whether a model gives each label too few, enough or too many."""
         return lambda model: labels.judge(
             labels.count(self.observed.signal._edges(self.events(model)))
         )

@@ -101,7 +101,7 @@ def error_curve(
 
 
 def path_summary(problem: Problem, *, counts: Sequence[int]) -> list[float]:
-    return [problem.auto_penalty(), *onset_penalties(problem, counts)]
+    return [problem.auto_penalty(), *(onset_penalties(problem, counts) if counts else ())]
 
 
 def check_labels(problem: Problem) -> None:

@@ -31,7 +31,9 @@ def iter_bigwig(path: FilePath) -> Iterator[Signal]:
             for contig in reader.chroms():
                 runs = np.fromiter(reader.records(contig), dtype=_RECORD)
                 if len(runs):
-                    yield Signal.from_intervals(runs["start"], runs["end"], runs["value"], name=contig)
+                    yield Signal.from_intervals(
+                        runs["start"], runs["end"], runs["value"], name=contig
+                    )
         except (KeyboardInterrupt, GeneratorExit, MemoryError):
             raise
         except BaseException as error:  # a panic in Rust is no Exception

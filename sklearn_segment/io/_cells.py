@@ -9,7 +9,8 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from ._table import Table, looks_numeric
+from ._sniff import looks_numeric
+from ._table import Table
 from ._text import UNDECODABLE
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

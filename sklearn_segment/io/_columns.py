@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from ._table import Table, normalize
+from ._sniff import normalize
+from ._table import Table
 
 # In order of preference.
 NAME = (

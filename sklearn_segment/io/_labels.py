@@ -13,7 +13,8 @@ from .._data.signal import Signal
 from . import _columns as columns
 from ._cells import Cells
 from ._layout import is_bed
-from ._table import Table, looks_numeric
+from ._sniff import looks_numeric
+from ._table import Table
 from ._text import FilePath, error_at
 
 _SPELLINGS = {name.lower(): name for name in ANNOTATIONS}
@@ -84,7 +85,9 @@ class LabelFile:
         self.rows = {} if self.names is None else self.frame.groupby(self.names).indices
 
     def of(self, signal: Signal) -> pd.DataFrame:
-        frame = self.frame if self.names is None else self.frame.iloc[self.rows.get(signal.name, [])]
+        frame = (
+            self.frame if self.names is None else self.frame.iloc[self.rows.get(signal.name, [])]
+        )
         frame = frame.reset_index(drop=True)
         if not self.one_based:
             return frame
@@ -155,8 +158,8 @@ def _roles(table: Table, name_column: str | None) -> tuple[int | None, dict[str,
     found = {role: columns.find(table, each) for role, each in (names | columns.COUNTS).items()}
     roles = {role: i for role, i in found.items() if i is not None}
     # Under a BED header, the column "name" is the annotation.
-    if len(roles) == 2 and (said := columns.find(table, ["name"])) is not None:
-        roles["annotation"] = said
+    if len(roles) == 2 and (named := columns.find(table, ["name"])) is not None:
+        roles["annotation"] = named
     if len(roles) < 3 or "start" not in roles or "end" not in roles:
         raise table.error(
             table.header_line,

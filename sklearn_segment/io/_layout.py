@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from . import _columns as columns
-from ._table import Table, looks_numeric, normalize
+from ._sniff import looks_numeric, normalize
+from ._table import Table
 
 
 class Layout(NamedTuple):
@@ -34,6 +35,7 @@ def find_layout(
     name = columns.require(table, name_column) if name_column else columns.find(table, columns.NAME)
     start, end = columns.find(table, columns.START), columns.find(table, columns.END)
     weight = columns.find(table, columns.WEIGHT)
+    position: int | None
     if position_column:
         position, end = columns.require(table, position_column), None
     elif start is not None and end is not None:
@@ -90,4 +92,8 @@ def is_bed(table: Table) -> bool:
     named = not {"bed", "bedgraph", "bdg", "bg"}.isdisjoint(suffixes)
     if table.width < 4 or not (looks_numeric(row[1]) and looks_numeric(row[2])):
         return False
-    return named or not looks_numeric(row[0]) or (row[1] + row[2]).isdigit() and table.delimiter in "\t "
+    return (
+        named
+        or not looks_numeric(row[0])
+        or ((row[1] + row[2]).isdigit() and table.delimiter in "\t ")
+    )

@@ -102,7 +102,9 @@ class _Reader:
         parts: list[_Part] = []
         current = 0
         for part in map(self.convert, self.table.chunks()):
-            for rows in np.split(np.arange(len(part["line"])), np.flatnonzero(np.diff(part["name"])) + 1):
+            for rows in np.split(
+                np.arange(len(part["line"])), np.flatnonzero(np.diff(part["name"])) + 1
+            ):
                 number = part["name"][rows[0]]
                 if number < current:
                     raise self.table.error(
@@ -142,7 +144,9 @@ class _Reader:
             filled = np.flatnonzero(~np.isnan(values)) if len(names) > 1 else [len(values) - 1]
             if len(filled) == 0:
                 raise self.table.error(line, f"the column {name!r} is empty.")
-            yield self.signal(name, _take(whole | {"values": values[:, None]}, slice(filled[-1] + 1)))
+            yield self.signal(
+                name, _take(whole | {"values": values[:, None]}, slice(filled[-1] + 1))
+            )
 
     def whole(self) -> _Part:
         whole = _join([self.convert(chunk) for chunk in self.table.chunks()])
@@ -168,7 +172,9 @@ class _Reader:
             codes, distinct = pd.factorize(np.array(chunk.columns[layout.name], dtype=object))
             firsts = part["line"][np.unique(codes, return_index=True)[1]]
             names = map(cells.name, distinct, firsts)
-            part["name"] = np.array([self.names.setdefault(n, len(self.names)) for n in names])[codes]
+            part["name"] = np.array([self.names.setdefault(n, len(self.names)) for n in names])[
+                codes
+            ]
         if layout.position is not None and self.timed:
             part["position"] = np.array(chunk.columns[layout.position], dtype=object)
         elif layout.position is not None:
@@ -183,7 +189,7 @@ class _Reader:
         values = part["values"][:, 0] if part["values"].shape[1] == 1 else part["values"]
         positions: Any = part.get("position")
 
-        def refuse(bad: np.ndarray, problem: str, skipped: int = 0) -> None:
+        def refuse(bad: Any, problem: str, skipped: int = 0) -> None:
             if bad.any():
                 raise self.table.error(part["line"][np.argmax(bad) + skipped], problem)
 
@@ -191,10 +197,14 @@ class _Reader:
         if "end" in part:
             refuse(part["end"] <= positions, "the end is not after the start.")
             refuse(positions[1:] < positions[:-1], f"{name} is not sorted by start.", 1)
-            refuse(positions[1:] < part["end"][:-1], f"this overlaps the previous row of {name}.", 1)
+            refuse(
+                positions[1:] < part["end"][:-1], f"this overlaps the previous row of {name}.", 1
+            )
             return Signal.from_intervals(positions, part["end"], values, name=name)
         if "weight" in part:
-            refuse(~(np.isfinite(part["weight"]) & (part["weight"] >= 0)), "this is no valid weight.")
+            refuse(
+                ~(np.isfinite(part["weight"]) & (part["weight"] >= 0)), "this is no valid weight."
+            )
         if positions is not None:
             refuse(positions[1:] <= positions[:-1], f"the positions of {name} do not increase.", 1)
             if self.timed:

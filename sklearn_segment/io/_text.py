@@ -53,7 +53,9 @@ def read_lines(path: FilePath, encoding: str | None) -> Iterator[str]:
                     raise error_at(path, count, "this is not text, or it is damaged.")
                 yield line
         except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
-            raise error_at(path, count + 1, f"the file is truncated or damaged ({error}).") from None
+            raise error_at(
+                path, count + 1, f"the file is truncated or damaged ({error})."
+            ) from None
         except LookupError:
             raise ValueError(f"{encoding!r} is not a known encoding.") from None
 

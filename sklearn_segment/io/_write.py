@@ -84,7 +84,10 @@ def format_of(path: Any) -> str | None:
 def _output(path: FilePath | IO[str]) -> Iterator[IO[str]]:
     if isinstance(path, str | os.PathLike):
         opener = _OPENERS.get(Path(path).suffix.lower(), open)
-        with written_whole(path) as partial, opener(partial, "wt", encoding="utf-8", newline="") as f:
+        with (
+            written_whole(path) as partial,
+            opener(partial, "wt", encoding="utf-8", newline="") as f,
+        ):
             yield f
     else:
         with TemporaryFile("w+", encoding="utf-8", newline="") as spool:
@@ -125,5 +128,7 @@ def _track(result: Segmentation, name: str, format: str) -> pd.DataFrame:
     )
     track.insert(0, "contig", name)
     if format == "narrowPeak":
-        return track.assign(height=rows["height"], p=-1, q=-1, summit=rows["summit"] - rows["start"])
+        return track.assign(
+            height=rows["height"], p=-1, q=-1, summit=rows["summit"] - rows["start"]
+        )
     return track

@@ -127,16 +127,20 @@ def _pair(y_true: Any, y_pred: Any) -> tuple[list[tuple[Any, Any]], bool]:
         found = 1 if isinstance(y_pred, Segmentation) else len(y_pred)
         raise ValueError(f"There are {len(y_true)} label tables but {found} predictions.")
     predictions = list(y_pred) if many else [y_pred]
-    pairs = []
-    for table, result in zip(split_labels(y_true, len(predictions), many), predictions, strict=True):
-        signal = None
-        if isinstance(result, Segmentation):
-            signal, result = result.signal, result.changepoints if result.peaks is None else result.peaks
-        if not isinstance(table, Labels) and is_one_state_per_row(table):
-            observed = Observed(Signal(np.zeros(len(table))) if signal is None else signal, "omit")
-            table = regions_of_states(table, observed, peaks=np.ndim(result) == 2)
-        pairs.append((table, result))
-    return pairs, many
+    tables = split_labels(y_true, len(predictions), many)
+    return list(map(_as_regions_and_events, tables, predictions)), many
+
+
+def _as_regions_and_events(table: Any, result: Any) -> tuple[Any, Any]:
+    events: Any = result
+    signal = None
+    if isinstance(result, Segmentation):
+        events = result.changepoints if result.peaks is None else result.peaks
+        signal = result.signal
+    if not isinstance(table, Labels) and is_one_state_per_row(table):
+        observed = Observed(Signal(np.zeros(len(table))) if signal is None else signal, "omit")
+        table = regions_of_states(table, observed, peaks=np.ndim(events) == 2)
+    return table, events
 
 
 def _count(labels: Labels, prediction: Any) -> np.ndarray:

@@ -39,7 +39,9 @@ def label_roc_curve(
         raise ValueError("curves must hold ErrorCurves, as a segmenter's error_curves gives them.")
     logs = np.asarray(log_penalties, dtype=np.float64)
     if logs.shape not in ((), (len(curves),)) or not np.isfinite(logs).all():
-        raise ValueError(f"There are {len(curves)} curves, which need as many finite log penalties.")
+        raise ValueError(
+            f"There are {len(curves)} curves, which need as many finite log penalties."
+        )
     logs = np.broadcast_to(logs, len(curves))
     # Rounded, so that steps which coincide but for rounding make one point and not two.
     shifted = [np.round(curve.breaks - log, 10) for curve, log in zip(curves, logs, strict=True)]

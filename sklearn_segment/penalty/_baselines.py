@@ -35,15 +35,17 @@ class BICPenalty(PenaltyRegressor):
         ----------
         X : array-like of shape (n_signals, n_features)
             The features of each signal.
-        y : ignored
-            Present for pipelines.
+        y : sequence of ErrorCurve, or array-like of shape (n_signals, 2), optional
+            Checked, and otherwise not used.
 
         Returns
         -------
         self
             The regressor.
         """
-        self._read(X, reset=True)
+        X = self._read(X, reset=True)
+        if y is not None:
+            as_curves(y, len(X))
         names = list(getattr(self, "feature_names_in_", []))
         self.column_ = names.index(SIZE_FEATURE) if SIZE_FEATURE in names else 0
         return self

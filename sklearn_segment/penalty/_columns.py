@@ -18,4 +18,4 @@ def column_summary(X: np.ndarray) -> np.ndarray:
 def make_finite(X: np.ndarray, summary: np.ndarray) -> np.ndarray:
     """Replace NaN by the training median, and an infinity by the training extreme on its side."""
     low, median, high = summary
-    return np.select([np.isnan(X), X == -np.inf, X == np.inf], [median, low, high], X)
+    return np.select([np.isnan(X), -np.inf == X, np.inf == X], [median, low, high], X)

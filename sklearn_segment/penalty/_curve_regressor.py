@@ -4,8 +4,6 @@ from itertools import product
 from typing import Any, Self
 
 import numpy as np
-from scipy.spatial.distance import cdist
-from sklearn.cluster import kmeans_plusplus
 from sklearn.utils import check_random_state
 from sklearn.utils.parallel import Parallel, delayed
 from threadpoolctl import threadpool_limits
@@ -15,14 +13,13 @@ from .._data.public import exported_from
 from ._base import PenaltyRegressor
 from ._columns import column_summary, make_finite, usable_columns
 from ._experts import EXPERTS, fit_experts, predict_curves, smooth
-from ._folds import inner_folds
+from ._folds import guess_groups, inner_folds
 from ._targets import as_curves, best_constant, target_intervals
 from ._trend import STEP, expand, fit_basis, loss_tables, standardize
 
 _MARGIN = 1.5  # how far the grid reaches past the limits of the targets
 _WIDEST = 20  # and at most, on each side of their median
 _FEWEST_SIGNALS = 8  # with fewer, cross-validation cannot tell the experts apart
-_N_CLUSTERS = 15
 # Every way to share four quarters among the experts. The last is all for the pooled curve.
 _MIXTURES = np.array([w for w in product(range(5), repeat=len(EXPERTS)) if sum(w) == 4]) / 4
 
@@ -52,8 +49,10 @@ class ErrorCurveRegressor(PenaltyRegressor):
         The name or number of a feature that is itself a log penalty. Curves are then learned
         relative to it, which carries over to signals of another scale.
     cv : int, splitter or iterable, default=5
-        The inner folds. Given a number, they keep `groups` together or, without groups, signals
-        with similar features: near copies across folds would flatter the flexible experts.
+        The inner folds. Given a number, they keep `groups` together. Without groups they keep
+        together the signals that share a telling feature exactly, as samples of one genomic
+        region share its length, or else those with similar features: near copies across folds
+        would flatter the flexible experts.
     n_jobs : int, optional
         How many inner folds to fit at once, on threads.
     random_state : int or RandomState, default=0
@@ -126,18 +125,26 @@ class ErrorCurveRegressor(PenaltyRegressor):
         excess -= excess.min(axis=1, keepdims=True)
         tables = loss_tables(excess, self.log_penalties_)
         if groups is None and isinstance(self.cv, int):
-            groups = _clusters(X, rng)
+            groups = guess_groups(X, smooth(excess, 2), rng)
         if not (folds := inner_folds(self.cv, X, groups)):
             return _MIXTURES[-1]
         self._folds = Parallel(self.n_jobs, prefer="threads")(
             delayed(fit_experts)(
-                self.estimator, rng.randint(2**31 - 1), X[train], expanded[train], excess[train], tables[:, train]
+                self.estimator,
+                rng.randint(2**31 - 1),
+                X[train],
+                expanded[train],
+                excess[train],
+                tables[:, train],
             )
             for train, _ in folds
         )
         errors = []
         for experts, (_, test) in zip(self._folds, folds, strict=True):
-            predicted, actual = predict_curves(experts, X[test], expanded[test]), smooth(excess[test], 2)
+            predicted, actual = (
+                predict_curves(experts, X[test], expanded[test]),
+                smooth(excess[test], 2),
+            )
             chosen = [np.tensordot(mixture, predicted, 1).argmin(axis=1) for mixture in _MIXTURES]
             errors.append(actual[np.arange(len(test)), np.array(chosen)])
         return _weigh(np.hstack(errors))
@@ -149,7 +156,9 @@ class ErrorCurveRegressor(PenaltyRegressor):
         used = X[:, self._usable]
         expanded, used = expand(used, self._basis), standardize(used, self._basis)
         weights = np.array(list(self.weights_.values()))
-        curves = sum(np.tensordot(weights, predict_curves(f, used, expanded), 1) for f in self._folds)
+        curves = sum(
+            np.tensordot(weights, predict_curves(f, used, expanded), 1) for f in self._folds
+        )
         return self._offsets(X) + self.log_penalties_[np.argmin(curves, axis=1)]
 
     def _find_offset(self, X: np.ndarray) -> int | None:
@@ -174,11 +183,6 @@ def _grid(curves: list[ErrorCurve]) -> np.ndarray:
     return low + STEP * (np.arange(round((high - low) / STEP)) + 0.5)
 
 
-def _clusters(points: np.ndarray, rng: np.random.RandomState) -> np.ndarray:
-    centers, _ = kmeans_plusplus(points, min(_N_CLUSTERS, len(points)), random_state=rng)
-    return cdist(points, centers).argmin(axis=1)
-
-
 def _weigh(errors: np.ndarray) -> np.ndarray:
     """Average the mixtures that are within about a standard error of the best.
 
@@ -188,7 +192,7 @@ def _weigh(errors: np.ndarray) -> np.ndarray:
     noise = np.sqrt(errors.shape[1]) * np.median((errors - errors[totals.argmin()]).std(axis=1))
     support = np.exp(-2 * (totals - totals.min()) / (noise + 1e-9))
     weights = support @ _MIXTURES / support.sum()
-    # The best of many mixtures gains a little by luck; only a quarter fewer errors earns full trust.
+    # The best of many mixtures gains a little by luck; full trust takes a quarter fewer errors.
     gain = 1 - totals.min() / totals[-1] if totals[-1] > 0 else 0
     pooled = max(weights[0], 1 - 4 * gain)
     return np.append(pooled, (1 - pooled) * weights[1:] / max(weights[1:].sum(), 1e-300))

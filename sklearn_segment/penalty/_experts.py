@@ -22,14 +22,21 @@ def smooth(curves: np.ndarray, steps: float) -> np.ndarray:
 
 
 def fit_experts(
-    estimator: Any, seed: int, X: np.ndarray, expanded: np.ndarray, excess: np.ndarray, tables: np.ndarray
+    estimator: Any,
+    seed: int,
+    X: np.ndarray,
+    expanded: np.ndarray,
+    excess: np.ndarray,
+    tables: np.ndarray,
 ) -> dict[str, Any]:
     """`excess` is each curve on the grid, less its minimum. No estimator means the forest."""
     pooled = excess.mean(axis=0)
     trends = np.array([fit_trend(expanded, X.shape[1], each, tables) for each in (LINEAR, CURVED)])
     # The mean curve once each is centered on its own trend.
     around = np.arange(-_REACH, _REACH + 1)
-    shapes = [_look_up(excess, at[:, None] + around).mean(axis=0) for at in _places(trends, expanded)]
+    shapes = [
+        _look_up(excess, at[:, None] + around).mean(axis=0) for at in _places(trends, expanded)
+    ]
     deviations = smooth(excess - pooled, 1.5)
     components = np.linalg.eigh(deviations.T @ deviations)[1].T[-_N_COMPONENTS:].copy()
     scores = deviations @ components.T

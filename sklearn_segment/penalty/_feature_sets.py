@@ -1,6 +1,8 @@
 """The features that depend on a signal's values alone."""
 
+from collections.abc import Callable
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -9,9 +11,10 @@ from .._data.observed import Observed
 SIZE_FEATURE = "n.loglog"
 
 _SOURCES = ("data", "residual", "diff")
-_ELEMENTWISE = {"orig": np.asarray, "abs": np.abs, "square": np.square}
+_Function = Callable[[Any], Any]
+_ELEMENTWISE: dict[str, _Function] = {"orig": np.asarray, "abs": np.abs, "square": np.square}
 _STATISTICS = ("sum", "mean", "sd", *(f"quantile.{percent}%" for percent in range(0, 101, 25)))
-_TRANSFORMS = {
+_TRANSFORMS: dict[str, _Function] = {
     "identity": np.asarray,
     "sqrt": np.sqrt,
     "log": np.log,

@@ -37,7 +37,7 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
         - ``"basic"``: the logs of total weight, noise, spread and range.
         - ``"path"``: the log of the automatic penalty, and of the penalties at which the signal
           first has 1, 2, 4, 8 and 16 changes or peaks.
-        - ``"auto"``: the last two together.
+        - ``"auto"``: the last two together; for peaks, without the five onsets.
         - ``"paper"``: the 365 features of Hocking, Rigaill, Fearnhead and Bourque (2020).
     segmenter : segmenter, optional
         Whose path ``"path"`` and ``"auto"`` describe. A segmenter that is given this transformer
@@ -61,7 +61,9 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
     1      0.48        1.61       0.69           1.36    1.23       2.20
     """
 
-    def __init__(self, features: str = "paper", *, segmenter: Any = None, drop: bool = True) -> None:
+    def __init__(
+        self, features: str = "paper", *, segmenter: Any = None, drop: bool = True
+    ) -> None:
         self.features = features
         self.segmenter = segmenter
         self.drop = drop
@@ -100,7 +102,9 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
             The features.
         """
         names, table = self._compute(X)
-        self.support_ = (usable_columns(table) | np.isin(names, [SIZE_FEATURE, AUTO_FEATURE])) | (not self.drop)
+        self.support_ = (usable_columns(table) | np.isin(names, [SIZE_FEATURE, AUTO_FEATURE])) | (
+            not self.drop
+        )
         self._names = names[self.support_]
         self._summary = column_summary(table[:, self.support_]) if self.drop else None
         return table[:, self.support_]
@@ -140,7 +144,9 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
 
     def _compute(self, X: Any) -> tuple[np.ndarray, np.ndarray]:
         if not isinstance(self.features, str) or self.features not in FEATURE_SETS:
-            raise ValueError(f"features must be one of {list(FEATURE_SETS)}; got {self.features!r}.")
+            raise ValueError(
+                f"features must be one of {list(FEATURE_SETS)}; got {self.features!r}."
+            )
         of_values, with_path = FEATURE_SETS[self.features]
         distinct, which = pool_samples(read_samples(X, None, "omit", peaks=False)[0])
         rows = []
@@ -150,17 +156,20 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
                     rows.append(of_values(sample.observed))
         names, table = list(rows[0]), np.array([list(row.values()) for row in rows])
         if with_path:
-            names += [AUTO_FEATURE, *(f"onset.{count}.log" for count in _PATH_COUNTS)]
-            table = np.hstack([table, self._path_features(distinct)])
+            # For peaks the onsets gain no accuracy, and would make prediction 15 times as slow.
+            cheap = self.features == "auto" and getattr(self.segmenter, "_finds_peaks", False)
+            counts = () if cheap else _PATH_COUNTS
+            names += [AUTO_FEATURE, *(f"onset.{count}.log" for count in counts)]
+            table = np.hstack([table, self._path_features(distinct, counts)])
         return np.array(names, dtype=object), table[which]
 
-    def _path_features(self, samples: list[Sample]) -> np.ndarray:
+    def _path_features(self, samples: list[Sample], counts: tuple[int, ...]) -> np.ndarray:
         if not hasattr(self.segmenter, "_summarize_paths"):
             raise ValueError(
                 f"features={self.features!r} describes a segmenter's path, so it needs one that "
                 "takes a penalty, such as segmenter=OptimalPartitioning()."
             )
-        summary = self.segmenter._summarize_paths(samples, _PATH_COUNTS)
+        summary = self.segmenter._summarize_paths(samples, counts)
         # A signal too short for a count gets a penalty far below any other of its own.
         floor = 1e-3 * np.where(summary > 0, summary, np.inf).min(axis=1, keepdims=True)
         return np.log(np.maximum(summary, floor))

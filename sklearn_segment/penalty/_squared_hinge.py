@@ -199,7 +199,7 @@ class SquaredHingeRegressorCV(_LinearPenalty):
             best = step if sum(each) < sum(losses[best]) else best
             if isinstance(self.alphas, Integral) and step - best >= _PATIENCE:
                 break
-        self.loss_path_ = np.array(losses or [[]])
+        self.loss_path_ = np.array(losses) if losses else np.empty((1, 0))
         self.alphas_, self.alpha_ = alphas[: len(self.loss_path_)], float(alphas[best])
         self._fit_path(X, intervals, alphas[best : best + 1])
         return self

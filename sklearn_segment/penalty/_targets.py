@@ -37,7 +37,9 @@ def _holds_curves(y: Any) -> bool:
 
 
 def _read_intervals(y: Any) -> np.ndarray:
-    array = check_array(y, dtype=np.float64, ensure_2d=False, ensure_all_finite=False, input_name="y")
+    array = check_array(
+        y, dtype=np.float64, ensure_2d=False, ensure_all_finite=False, input_name="y"
+    )
     if array.ndim == 1 or array.shape[1] == 1:
         array = np.repeat(column_or_1d(array, warn=True)[:, None], 2, axis=1)
     if array.shape[1] != 2:
@@ -45,7 +47,9 @@ def _read_intervals(y: Any) -> np.ndarray:
     valid = (array[:, 0] <= array[:, 1]) & (array[:, 0] < np.inf) & (array[:, 1] > -np.inf)
     if not valid.all():
         row = np.argmin(valid)
-        raise ValueError(f"Input y contains NaN, infinity or reversed limits: row {row} is {array[row]}.")
+        raise ValueError(
+            f"Input y contains NaN, infinity or reversed limits: row {row} is {array[row]}."
+        )
     return array
 
 

@@ -34,7 +34,9 @@ def fit_basis(X: np.ndarray, rng: np.random.RandomState) -> dict[str, np.ndarray
 
 def standardize(X: np.ndarray, basis: dict[str, np.ndarray]) -> np.ndarray:
     """Scaled so that the rows have length one, on average."""
-    return np.clip((_unskew(X, basis) - basis["mean"]) / basis["scale"], -4, 4) / np.sqrt(X.shape[1])
+    return np.clip((_unskew(X, basis) - basis["mean"]) / basis["scale"], -4, 4) / np.sqrt(
+        X.shape[1]
+    )
 
 
 def expand(X: np.ndarray, basis: dict[str, np.ndarray]) -> np.ndarray:
@@ -44,7 +46,9 @@ def expand(X: np.ndarray, basis: dict[str, np.ndarray]) -> np.ndarray:
 
 
 def _unskew(X: np.ndarray, basis: dict[str, np.ndarray]) -> np.ndarray:
-    return np.log(np.maximum((X - basis["low"]) / basis["span"], -basis["shift"] / 2) + basis["shift"])
+    return np.log(
+        np.maximum((X - basis["low"]) / basis["span"], -basis["shift"] / 2) + basis["shift"]
+    )
 
 
 def _kernel(A: np.ndarray, B: np.ndarray) -> np.ndarray:

@@ -134,7 +134,9 @@ class LabelRocCurveDisplay(Display):
         LabelRocCurveDisplay
             The display.
         """
-        return cls(estimator.error_curves(X, y), _log_penalties(estimator, X), name=name).plot(ax=ax)
+        return cls(estimator.error_curves(X, y), _log_penalties(estimator, X), name=name).plot(
+            ax=ax
+        )
 
     def plot(self, ax: Any = None) -> Self:
         """Draw.

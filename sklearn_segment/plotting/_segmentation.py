@@ -111,7 +111,9 @@ class SegmentationDisplay(Display):
             return Labels.none()
         peaks = self.segmentation.peaks is not None
         observed = Observed(self.segmentation.signal, "omit")
-        return fit_to_signal(parse_labels(label_table(self.labels, observed, peaks)), observed, peaks)
+        return fit_to_signal(
+            parse_labels(label_table(self.labels, observed, peaks)), observed, peaks
+        )
 
     def _draw_model(self, ax: Any, edges: np.ndarray) -> None:
         result = self.segmentation

@@ -44,7 +44,9 @@ def test_label_errors_on_the_grid(name, test_fold):
     for set_name, y in sets.items():
         for signal, curve in zip(data.data, model.error_curves(data.data, y, GRID), strict=True):
             steps = curve.breaks.searchsorted(np.log(GRID))
-            found += [(signal.name, set_name, curve.n_labels, curve.fp[s], curve.fn[s]) for s in steps]
+            found += [
+                (signal.name, set_name, curve.n_labels, curve.fp[s], curve.fn[s]) for s in steps
+            ]
     columns = ["sequenceID", "set", "labels", "fp", "fn"]
     found = pd.DataFrame(found, columns=columns).sort_values(columns[:2], kind="stable")
     expected = expected.sort_values([*columns[:2], "penalty"])[columns]

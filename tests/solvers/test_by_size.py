@@ -1,5 +1,7 @@
 """Segment neighborhood, isotonic and binary segmentation against obvious solutions."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -55,7 +57,9 @@ def test_isotonic_equals_enumeration(rng, loss, constraint, direction):
         best = np.full(min(4, n // length), np.inf)
         for changes in oracles.segmentations(n, length):
             if (k := len(changes)) < 4:
-                best[k] = min(best[k], oracles.constrained_loss(cost, x, w, changes, [direction] * k))
+                best[k] = min(
+                    best[k], oracles.constrained_loss(cost, x, w, changes, [direction] * k)
+                )
         path = SegmentNeighborhood(
             4, constraint=constraint, loss=loss, min_segment_length=length, **oracles.OPTIONS
         ).path(signal)
@@ -72,7 +76,7 @@ def test_each_binary_split_is_the_best_single_step(rng, loss):
         n = len(signal)
         model = BinarySegmentation(loss=loss, min_segment_length=length, **oracles.OPTIONS)
         path = model.path(signal)
-        for before, after in zip(path, path[1:], strict=False):
+        for before, after in pairwise(path):
             old = set(before.indices.tolist())
             options = [sorted(old | {c}) for c in range(1, n) if c not in old]
             options = [c for c in options if np.diff([0, *c, n]).min() >= length]

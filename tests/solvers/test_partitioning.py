@@ -117,7 +117,9 @@ def test_each_kernel_loses_nothing_on_longer_signals(rng, simd):
 def test_biweight_with_a_far_threshold_is_the_square_loss(rng):
     for _ in range(15):
         x = oracles.random_values(rng, 700)
-        labels = [label for label in oracles.random_labels(rng, 700, 300) if label[1] - label[0] > 12]
+        labels = [
+            label for label in oracles.random_labels(rng, 700, 300) if label[1] - label[0] > 12
+        ]
         model = LabeledOptimalPartitioning(3.0, min_segment_length=rng.choice([1, 3]))
         square = model.fit(x, oracles.label_table(labels)).segment(x)
         capped = model.set_params(loss="biweight", outlier_threshold=1e4).segment(x)

@@ -57,7 +57,9 @@ def test_by_size_and_by_penalty_equal_enumeration(rng, loss, edge_peaks):
             best[len(peaks)] = min(best.get(len(peaks), np.inf), value)
         settings = {"loss": loss, "edge_peaks": edge_peaks, **OPTIONS}
         path = UpDownPeakSegmenter(max_peaks=9, **settings).path(signal)
-        np.testing.assert_allclose([m.loss for m in path], [best[p] for p in sorted(best)], atol=1e-8)
+        np.testing.assert_allclose(
+            [m.loss for m in path], [best[p] for p in sorted(best)], atol=1e-8
+        )
         for penalty in (0, 0.2, 3):
             # Without labels this is the plain model, and all its peaks are reported.
             result = LabeledPeakSegmenter(penalty, **settings).fit(signal).segment(signal)
@@ -73,7 +75,9 @@ def test_labeled_equals_enumeration(rng, loss):
         n, labels = len(signal), []
         for _ in range(rng.integers(1, 4)):
             start, end = np.sort(rng.choice(n + 1, 2, replace=False)).tolist()
-            labels.append((start, end, str(rng.choice(["noPeaks", "peaks", "peakStart", "peakEnd"]))))
+            labels.append(
+                (start, end, str(rng.choice(["noPeaks", "peaks", "peakStart", "peakEnd"])))
+            )
         models = [
             (peaks, value)
             for peaks, value in oracles.peak_models(loss, signal.values, signal.weights, True)
@@ -93,7 +97,9 @@ def test_labeled_equals_enumeration(rng, loss):
             n_feasible += 1
             weight = min(penalty, 1e7)
             expected = min(value + weight * len(peaks) for peaks, value in models)
-            assert result.loss + weight * len(result.peaks) == pytest.approx(expected, abs=1e-7, rel=0)
+            assert result.loss + weight * len(result.peaks) == pytest.approx(
+                expected, abs=1e-7, rel=0
+            )
     assert n_feasible > 30
 
 

@@ -67,7 +67,8 @@ template <bool sourced>
 INLINE void widen(const Runs* runs, Vec rows, int i, Best& best, Opening& source) {
     const Mask later = lanes_from(i + 1);
     best.reach.widen(later, runs[i + 1].mean);
-    if (sourced) source.reach.widen(both(later, less(source.start, lane(rows, i))), runs[i + 1].mean);
+    if (sourced)
+        source.reach.widen(both(later, less(source.start, lane(rows, i))), runs[i + 1].mean);
 }
 
 // Offer the segments that start within the block. Lane i is final once those before it are in.

@@ -38,13 +38,15 @@ template <bool weighted>
 struct Block {
     Vec values, weights;
 
+    INLINE Vec weight_of(int i) const { return weighted ? lane(weights, i) : splat(1); }
+
     // Entry i gets, in each lane j >= i, the run of rows i to j.
     INLINE void runs_from(Runs* runs) const {
         static constexpr double shares[] = {0, 0, 0, 0, 0, 0, 0, 1, 1. / 2, 1. / 3, 1. / 4,
                                             1. / 5, 1. / 6, 1. / 7, 1. / 8};
         Runs run = {splat(0), values, splat(0)};
         UNROLL for (int i = LANES - 1; i >= 0; i--) {
-            const Vec added = choose(lanes_from(i), weighted ? lane(weights, i) : splat(1), splat(0));
+            const Vec added = choose(lanes_from(i), weight_of(i), splat(0));
             run.add(lane(values, i), added, weighted ? run.share_of(added) : load(shares + 7 - i));
             runs[i] = run;
         }
@@ -57,7 +59,7 @@ struct Block {
         Runs run = {splat(0), splat(0), splat(0)};
         lowest = splat(INF), highest = splat(-INF);
         UNROLL for (int j = 1; j < LANES; j++) {
-            const Vec added = choose(lanes_before(j), weighted ? lane(weights, j) : splat(1), splat(0));
+            const Vec added = choose(lanes_before(j), weight_of(j), splat(0));
             run.add(lane(values, j), added, weighted ? run.share_of(added) : load(shares + 7 - j));
             const Mask begun = weighted ? less(splat(0), run.weight) : lanes_before(j);
             lowest = choose(begun, lower(lowest, run.mean), lowest);

@@ -1,0 +1,3 @@
+import numpy as np
+
+def checksum(words: np.ndarray, floats: bool) -> tuple[int, int, int, int]: ...

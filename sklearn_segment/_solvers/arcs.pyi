@@ -1,0 +1,3 @@
+from .loss import Loss
+
+class CappedLoss(Loss): ...

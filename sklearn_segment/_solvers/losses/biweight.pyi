@@ -1,0 +1,3 @@
+from ..arcs import CappedLoss
+
+class Biweight(CappedLoss): ...

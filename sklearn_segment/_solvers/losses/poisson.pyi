@@ -1,0 +1,3 @@
+from ..loss import MeanLoss
+
+class Poisson(MeanLoss): ...
