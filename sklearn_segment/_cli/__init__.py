@@ -1,6 +1,7 @@
 """The `sklearn-segment` command."""
 
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -8,6 +9,19 @@ from collections.abc import Sequence
 from .arguments import make_parser
 from .evaluate import evaluate
 from .segment import segment
+
+# The library's advice, in the terms of the command.
+_ADVICE = {
+    r'nan_policy="omit"': "--nan-policy omit",
+    r'loss="(\w+)"': r"--loss \1",
+    r"Give the (decimal) mark": r"Give --\1",
+    r"Give the date format": "Give --date-format",
+    r"Give the file's encoding": "Give --encoding",
+    r"Give the name column, or the value columns": "Give --name-column or --value-column",
+    r"are the value columns": "are the value columns, with --value-column",
+    r"say that it is the header": "give --header",
+    r"^Signal \d+ \((.+?)\):": r"Signal \1:",  # its number is within a batch, not the file
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -35,5 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _report(level: str, message: object) -> None:
-    text = " ".join(str(message).split()).replace('nan_policy="omit"', "--nan-policy omit")
+    text = " ".join(str(message).split())
+    for pattern, replacement in _ADVICE.items():
+        text = re.sub(pattern, replacement, text)
     print(f"sklearn-segment: {level}: {text}", file=sys.stderr)

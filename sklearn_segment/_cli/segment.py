@@ -14,12 +14,13 @@ from tqdm import tqdm
 from .. import Segmentation, Signal
 from .._data.atomic import written_whole
 from ..io import write_bed
-from ..io._write import format_of
+from ..io._write import FORMATS, format_of
 from ..plotting._base import require_matplotlib
 from . import inputs
 
 _BATCH_ROWS = 1_000_000  # short signals are solved together, so that threads have work
 _MOST_PANELS = 6
+_NOT_WRITTEN = {".xlsx", ".xls", ".bw", ".bigwig", ".bb", ".bigbed", ".parquet", ".json", ".zip"}
 
 
 def segment(arguments: Namespace) -> None:
@@ -61,6 +62,8 @@ def _check_outputs(arguments: Namespace) -> None:
         if name != "-" and os.path.realpath(name) in seen:
             raise ValueError(f"{name} is named twice; writing to it would destroy the other use.")
         seen.append(os.path.realpath(name))
+    if (suffix := Path(arguments.output or "").suffix).lower() in _NOT_WRITTEN:
+        raise ValueError(f"{suffix} files cannot be written; use one of {', '.join(FORMATS)}.")
     if arguments.plot:
         require_matplotlib().switch_backend("Agg")
         if Path(arguments.plot).suffix.lower() not in (".png", ".pdf", ".svg"):

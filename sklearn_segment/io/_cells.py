@@ -1,6 +1,7 @@
 """Cells as names, numbers and times. What could be read in two ways is an error."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
@@ -9,12 +10,11 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from ._sniff import looks_numeric
+from ._sniff import MISSING, looks_numeric
 from ._table import Table
 from ._text import UNDECODABLE
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_MISSING = {"", "na", "nan", "n/a", "#n/a", "null", "none", "<na>"}
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{group}\s'’]\d{{3}})+(\{mark}\d*)?")  # noqa: RUF001
     for mark, group in ((".", ","), (",", "."))
@@ -28,7 +28,9 @@ _DATES = [
     ),
     *(f"%d{s}{month}{s}{year}" for s, month, year in product(" -", ["%b", "%B"], ["%Y", "%y"])),
     *(f"{month} %d{comma} %Y" for month, comma in product(["%b", "%B"], [",", ""])),
+    *("%b %Y", "%B %Y"),
 ]
+_ZONE = re.compile(r":\d\d(\.\d+)?\s*(Z|UTC|[-+]\d\d(:?\d\d)?)$")
 _CLOCKS = ["", " %H:%M", " %H:%M:%S", " %H:%M:%S.%f", " %I:%M %p", " %I:%M:%S %p"]
 
 
@@ -41,7 +43,7 @@ class Cells:
         self.table, self.decimal, self.date_format = table, decimal, date_format
 
     def name(self, cell: str, line: int | None) -> str:
-        name = cell.strip()
+        name = unicodedata.normalize("NFC", cell.strip())  # macOS may store accents apart
         if UNDECODABLE in name:
             raise self.table.error(
                 line, f"the name {name!r} is not UTF-8. Give the file's encoding, such as cp1252."
@@ -86,9 +88,17 @@ class Cells:
     def times(self, cells: Sequence[str], lines: Sequence[int], column: str) -> pd.DatetimeIndex:
         """All of a column at once, since any row may show which of day and month comes first."""
         text = pd.Index([cell.strip() for cell in cells], dtype=object)
-        zoned = bool(re.search(r":\d\d(\.\d+)?\s*(Z|[-+]\d\d:?\d\d)$", text[0]))
+        zones = np.array([_ZONE.search(cell) is not None for cell in text])
+        zoned = bool(zones[0])
+        if (odd := (zones != zoned) & (text != "")).any():
+            raise self.table.error(
+                lines[int(np.argmax(odd))], f"{column} mixes times with and without a time zone."
+            )
         formats = [self.date_format] if self.date_format else _formats_of(text[0])
-        readings = [pd.to_datetime(text, format=f, errors="coerce", utc=zoned) for f in formats]
+        try:
+            readings = [pd.to_datetime(text, format=f, errors="coerce", utc=zoned) for f in formats]
+        except (ValueError, re.error) as error:
+            raise self.table.error(None, f"{column} cannot be read as times: {error}") from None
         complete = [reading for reading in readings if not reading.hasnans]
         if not complete:
             row = max((int(np.argmax(reading.isna())) for reading in readings), default=0)
@@ -112,7 +122,7 @@ class Cells:
             self.decimal = possible[0] if len(possible) == 1 else None
 
     def _number(self, cell: str, line: int, column: str) -> float:
-        if cell.strip().lower() in _MISSING:
+        if cell.strip().lower() in MISSING:
             return np.nan
         number = _read_number(cell, self.decimal or ".")
         if number is None:
@@ -134,6 +144,10 @@ def _read_number(cell: str, mark: str) -> float | None:
         return None if mark == "," and "." in text else float(text.replace(mark, "."))
     except ValueError:
         return None
+
+
+def is_date(cell: str) -> bool:
+    return bool(_formats_of(cell))
 
 
 def _formats_of(cell: str) -> list[str]:

@@ -1,5 +1,6 @@
 """Reading labels."""
 
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -85,9 +86,8 @@ class LabelFile:
         self.rows = {} if self.names is None else self.frame.groupby(self.names).indices
 
     def of(self, signal: Signal) -> pd.DataFrame:
-        frame = (
-            self.frame if self.names is None else self.frame.iloc[self.rows.get(signal.name, [])]
-        )
+        rows = self.rows.get(_composed(signal.name), [])
+        frame = self.frame if self.names is None else self.frame.iloc[rows]
         frame = frame.reset_index(drop=True)
         if not self.one_based:
             return frame
@@ -100,7 +100,7 @@ class LabelFile:
             if len(names) != 1:
                 problem = f"no column says which of the {len(names)} signals each label is for."
                 raise error_at(self.path, None, problem)
-        elif unknown := self.rows.keys() - set(names):
+        elif unknown := self.rows.keys() - set(map(_composed, names)):
             row = min(self.rows[name][0] for name in unknown)
             shown = ", ".join(map(repr, names[:5])) + (", ..." if len(names) > 5 else "")
             problem = f"no signal is named {self.names[row]!r}; the names are {shown}."
@@ -120,6 +120,11 @@ class LabelFile:
                     problem = str(error).replace("abel 0 ", "abel ")
                     raise error_at(self.path, line, problem) from None
             raise
+
+
+def _composed(name: str | None) -> str | None:
+    """A signal's name as it would be read from a file."""
+    return unicodedata.normalize("NFC", name) if isinstance(name, str) else name
 
 
 def _read(cells: Cells, name_column: str | None) -> tuple[pd.DataFrame, Any, list[int]]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from . import _columns as columns
+from ._cells import is_date
 from ._sniff import looks_numeric, normalize
 from ._table import Table
 
@@ -28,6 +29,8 @@ def find_layout(
     value_columns: str | Sequence[str] | None,
 ) -> Layout:
     if table.header is None:
+        if name_column or position_column or value_columns:
+            raise table.error(None, "there is no header, so columns cannot be chosen by name.")
         return _without_header(table)
     titles = table.header
     chosen = [value_columns] if isinstance(value_columns, str) else value_columns or []
@@ -43,13 +46,24 @@ def find_layout(
     else:
         position, end = columns.find(table, (*columns.POSITION, *columns.START)), None
         # pandas and R write their index first, with no title.
-        position = 0 if position is None and titles[0] == "" else position
+        if position is None and titles[0] == "":
+            position = 0
+        elif position is None and name != 0 and is_date(table.first_row[0]):
+            position = 0  # dates cannot be values, whatever their title
     if name in values:
         name = None
     if weight in values:
         weight = None
     others = [i for i, title in enumerate(titles) if title and i not in (position, end, weight)]
     if others == [name]:  # a column such as "signal" that holds the values
+        name = None
+    if name is not None and not name_column and _could_be_values(table, name):
+        if not values:
+            raise table.error(
+                table.header_line,
+                f"{titles[name]!r} holds numbers, which could be names or values. "
+                "Give the name column, or the value columns.",
+            )
         name = None
     if not values:
         values = [i for i in others if i != name]
@@ -59,6 +73,15 @@ def find_layout(
         raise table.error(table.header_line, f"none of the columns {titles} holds values.")
     counts_rows = position is not None and normalize(titles[position]) in ("", *columns.ROW_COUNTER)
     return Layout(titles, values, name, position, end, weight, counts_rows)
+
+
+def _could_be_values(table: Table, name: int) -> bool:
+    """As in "time,signal,reference"."""
+    return (
+        name == columns.find(table, ["signal"])
+        and looks_numeric(table.first_row[name])
+        and columns.find(table, columns.VALUE) is None
+    )
 
 
 def _one_value_column(table: Table, candidates: list[int]) -> list[int]:

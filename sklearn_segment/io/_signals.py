@@ -134,6 +134,8 @@ class _Reader:
 
     def wide(self) -> Iterator[Signal]:
         whole, line = self.whole(), self.table.header_line
+        if self.layout.position is None and self.layout.weight is None:
+            whole = self.with_blank_rows(whole)
         names = [self.cells.name(self.layout.titles[i], line) for i in self.layout.values]
         if self.table.header is None:
             names = [Path(self.table.path).name.split(".")[0] or "signal"]
@@ -147,6 +149,19 @@ class _Reader:
             yield self.signal(
                 name, _take(whole | {"values": values[:, None]}, slice(filled[-1] + 1))
             )
+
+    def with_blank_rows(self, part: _Part) -> _Part:
+        """Where rows are the positions, a row of blank cells is missing values, and must count."""
+        lines = part["line"]
+        if len(lines) > 2 and (np.diff(lines) > 1).all():  # the file is double-spaced
+            return part
+        first, width = self.table.header_line or lines[0], self.table.width
+        blank = [at for at, n in self.table.blank_rows if n == width and first < at < lines[-1]]
+        before = np.searchsorted(lines, blank)
+        return {
+            "line": np.insert(lines, before, blank),
+            "values": np.insert(part["values"], before, np.nan, axis=0),
+        }
 
     def whole(self) -> _Part:
         whole = _join([self.convert(chunk) for chunk in self.table.chunks()])
@@ -194,6 +209,9 @@ class _Reader:
                 raise self.table.error(part["line"][np.argmax(bad) + skipped], problem)
 
         refuse(np.isinf(part["values"]).any(axis=1), "the value is infinite.")
+        if self.layout.by_contig:
+            odd = (positions < 0) | (positions % 1 != 0) | (part["end"] % 1 != 0)
+            refuse(odd, "the start and the end must be whole numbers from 0 up.")
         if "end" in part:
             refuse(part["end"] <= positions, "the end is not after the start.")
             refuse(positions[1:] < positions[:-1], f"{name} is not sorted by start.", 1)

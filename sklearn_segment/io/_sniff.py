@@ -7,6 +7,7 @@ from collections.abc import Collection
 Row = tuple[int, list[str]]  # a line number, and the cells there
 
 WHITESPACE = " "
+MISSING = {"", "na", "nan", "n/a", "#n/a", "null", "none", "<na>"}
 _DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
 _DIRECTIVE = re.compile(
     r"sep=|##|# |track(\s+\w+=|\s*$)|browser\s+(position|hide|pack|full|dense|squish)"
@@ -14,6 +15,8 @@ _DIRECTIVE = re.compile(
 # As NumPy writes a header: after a hash sign and a space, but with no prose.
 _COMMENTED_HEADER = re.compile(r"# [\w.]+([,;\t][\w.]+)+\s*")
 _NUMBER_LIKE = re.compile(r"[-+\u2212]?(\d[\d.,\s']*|[.,]\d+)(e[-+]?\d+)?|nan|na|-?inf", re.I)
+# What a spreadsheet leaves in place of a number: neither a comment nor a column's name.
+_FAILED_NUMBER = re.compile(r"#?N/A|#(DIV/0!|VALUE!|REF!|NUM!|NULL!|NAME\?)", re.I)
 
 
 def normalize(name: str) -> str:
@@ -30,7 +33,7 @@ def is_directive(line: str) -> bool:
 
 
 def is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith("#") and cells[0].strip() != "#N/A"
+    return cells[0].startswith("#") and not _FAILED_NUMBER.fullmatch(cells[0].strip())
 
 
 def find_delimiter(sample: list[str]) -> str:
@@ -66,11 +69,13 @@ def find_header(
         return 0, None, None
     width = Counter(map(len, reversed(rows))).most_common(1)[0][0]
     data = next((i for i, cells in enumerate(rows) if _holds_data(cells, width)), len(rows))
-    n_known = [sum(normalize(cell) in known for cell in cells) for cells in rows]
+    n_known = [sum(_is_known(cell, known) for cell in cells) for cells in rows]
     if any(n_known[:data]):
         at = max(range(data), key=lambda i: (n_known[i], i))
     elif data < len(rows) and (forced or _names_numbered_signals(rows[data:], known)):
         at = data
+    elif (below := _header_below_settings(rows, n_known, width)) is not None:
+        at = below
     elif data > 0 and _could_head(rows[data - 1], width):
         at = data - 1
     else:
@@ -79,15 +84,33 @@ def find_header(
     return at + 1, head[at][0], [first.lstrip("# ").strip(), *(cell.strip() for cell in others)]
 
 
+def _is_known(cell: str, known: Collection[str]) -> bool:
+    return normalize(cell) in known and not _FAILED_NUMBER.fullmatch(cell.strip())
+
+
 def _holds_data(cells: list[str], width: int) -> bool:
     """A short row counts if it is mostly numbers: it is then damaged, and no title."""
-    n_numbers = sum(map(looks_numeric, cells))
+    if len(cells) == width and all(cell.strip().lower() in MISSING for cell in cells):
+        return True
+    n_numbers = sum(looks_numeric(c) or bool(_FAILED_NUMBER.fullmatch(c.strip())) for c in cells)
     return not is_comment(cells) and n_numbers > (0 if len(cells) == width else len(cells) // 3)
+
+
+def _header_below_settings(rows: list[list[str]], n_known: list[int], width: int) -> int | None:
+    """Instruments write lines such as "Rate,50" first, each with a name of its own."""
+    seen = set()
+    for i, cells in enumerate(rows):
+        if n_known[i] and len(cells) == width and not any(map(looks_numeric, cells)):
+            return i
+        if not cells[0].lstrip("# ")[:1].isalpha() or cells[0] in seen:
+            break
+        seen.add(cells[0])
+    return None
 
 
 def _names_numbered_signals(rows: list[list[str]], known: Collection[str]) -> bool:
     """As in "time,257.1,257.2", over rows that begin with a digit."""
-    return normalize(rows[0][0]) in known and len(rows) > 1 and rows[1][0].strip()[:1].isdigit()
+    return _is_known(rows[0][0], known) and len(rows) > 1 and rows[1][0].strip()[:1].isdigit()
 
 
 def _could_head(cells: list[str], width: int) -> bool:

@@ -24,12 +24,14 @@ class Table:
     ----------
     header : the names of the columns, or None
     first_row : the cells of the first row of data
+    blank_rows : the line and the number of cells of each blank row so far
     """
 
     def __init__(
         self, path: FilePath, encoding: str | None, known: Collection[str], header: bool
     ) -> None:
         self.path = path
+        self.blank_rows: list[tuple[int, int]] = []
         lines = read_lines(path, encoding)
         sample = list(islice(lines, _SAMPLE_LINES))
         self.delimiter = find_delimiter(sample)
@@ -40,8 +42,9 @@ class Table:
         data = [cells for _, cells in head[at:] if not is_comment(cells)]
         if not data:
             raise error_at(path, None, "there are no rows of data.")
-        self.first_row = [cell.strip() for cell in data[0]]
         self.width = len(self.header or data[0])
+        # Padded, so that a short first row is reported like any other.
+        self.first_row = [cell.strip() for cell in data[0]] + [""] * (self.width - len(data[0]))
 
     def chunks(self) -> Iterator[Chunk]:
         while rows := list(islice(self._rows, _CHUNK_ROWS)):
@@ -67,15 +70,31 @@ class Table:
             yield line, cells[: self.width]
 
     def _split(self, lines: Iterable[str]) -> Iterator[Row]:
-        # Blanked and not dropped, so that the reader's count of lines stays right.
-        lines = ("" if line[0] in "tbs#" and is_directive(line) else line for line in lines)
-        if self.delimiter == WHITESPACE:
-            lines = (line.replace("\t", " ").strip() for line in lines)
-        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
+        directives, ended, previous = set(), False, 0
+
+        def cleaned() -> Iterator[str]:
+            nonlocal ended
+            # Blanked and not dropped, so that the reader's count of lines stays right.
+            for number, line in enumerate(lines, 1):
+                if line[0] in "tbs#" and is_directive(line):
+                    directives.add(number)
+                    yield ""
+                elif self.delimiter == WHITESPACE:
+                    yield line.replace("\t", " ").strip()
+                else:
+                    yield "" if line.isspace() and self.delimiter not in line else line
+            ended = True
+
+        reader = csv.reader(cleaned(), delimiter=self.delimiter, skipinitialspace=True)
         try:
             for cells in reader:
+                if ended:  # only an open quote makes the reader look past the last line
+                    raise self.error(previous + 1, "a quote is never closed; is it cut short?")
+                previous = reader.line_num
                 # A lone empty cell is written "", and is a missing value.
                 if cells and (cells[0].strip() or "".join(cells).strip() or cells == [""]):
-                    yield reader.line_num, cells
+                    yield previous, cells
+                elif previous not in directives:
+                    self.blank_rows.append((previous, len(cells) or 1))
         except csv.Error as error:
             raise self.error(reader.line_num, f"{error}; is a quote left open?") from None

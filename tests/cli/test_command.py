@@ -164,3 +164,18 @@ def test_peaks_of_real_coverage(run, tmp_path, contig):
         run("peaks", "coverage.bw", "-o", name)
         merged = subprocess.run(["bedtools", "merge", "-i", name], capture_output=True, check=True)
         assert len(merged.stdout.splitlines()) == len(expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "output", "message"),
+    [
+        ("pos;a\n1;1,234\n", "out.csv", "Give --decimal."),
+        ("a\n1\nNA\n3\n", "out.csv", "Signal 'a': "),
+        ("a\n1\n2\n", "out.xlsx", ".xlsx files cannot be written"),
+    ],
+)
+def test_advice_is_in_the_terms_of_the_command(tmp_path, capsys, text, output, message):
+    (tmp_path / "in.csv").write_text(text)
+    assert main(["changepoints", str(tmp_path / "in.csv"), "-o", str(tmp_path / output)]) == 1
+    assert message in capsys.readouterr().err
+    assert not (tmp_path / output).exists()

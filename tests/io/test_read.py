@@ -37,6 +37,7 @@ SAVED = {
     "cr": lambda text: text.replace("\n", "\r"),
     "no last newline": lambda text: text[:-1],
     "blank rows": lambda text: "\n" + text.replace("\n", "\n\n"),
+    "rows of spaces": lambda text: text.replace("\n", "\n  \n"),
     "title": lambda text: "Données exportées\n".encode("cp1252") + text.encode(),
     "comment": lambda text: "# made by hand, with care\n" + text,
     "gzip": lambda text: gzip.compress(text.encode()),
@@ -60,6 +61,7 @@ def test_however_it_was_saved(write, save, text, expected):
         LONG.replace(",", " , ").replace("sequenceID", "Sequence ID").replace("value", "VALUE"),
         "Report,,\n,,\n" + LONG + ",,\n",
         LONG.replace("\n", ",\n"),
+        "Rate,50,\nGain,2,\n" + LONG,
         LONG.replace("1.5", '"1,5"').replace("-2.25", '"\u22122,25"'),
         "name,pos,x\n257.1,1e1,1.5\n257.10,5,3\n01,7,4\n257.1,20.0,-2.25\n01,9,5\n",
     ],
@@ -100,6 +102,8 @@ def test_contigs_are_read_one_at_a_time(write, monkeypatch):
         ("time,1.1,1.10\n4,1,2\n", {}, {"1.1": ([4], [1]), "1.10": ([4], [2])}),
         ("1.1,1.10\n1,2\n", {"header": True}, {"1.1": ([0], [1]), "1.10": ([0], [2])}),
         ("km,a,b\n3,1,2\n", {"position_column": "km", "value_columns": "b"}, {"b": ([3], [2])}),
+        ("Rate,50\ntime,a\n1,2\n", {}, {"a": ([1], [2])}),
+        ("time,signal,b\n1,2,3\n", {"value_columns": "b"}, {"b": ([1], [3])}),
         ("1\n2\n", {}, {"file": ([0, 1], [1, 2])}),
         ("signal\n1,5\n2\n", {}, {"signal": ([0, 1], [1.5, 2])}),
         ("pos;a\n1;1,234\n", {"decimal": ","}, {"a": ([1], [1.234])}),
@@ -133,6 +137,13 @@ def test_date_spellings(write, spelling):
         ("pos,a\n1,2\n2,inf\n", "line 3: the value is infinite"),
         ("pos,a,b\n1,2,3\n2,3,4\n3,4", "line 4: 2 fields, where 3"),
         ("pos,a,a\n1,2,3\n", "different names"),
+        ("a\n1\n#DIV/0!\n3\n", "line 3: 'a' is '#DIV/0!'"),
+        ("a\n#VALUE!\n2\n3\n", "line 2: 'a' is '#VALUE!'"),
+        ('id,value,note\ns,1,x\ns,2,"y\ns,3,z\n', "line 3: a quote is never closed"),
+        ("time,signal,b\n1,2,3\n2,2,4\n", "line 1: .*names or values"),
+        ("time,a\n2024-01-01T10:00Z,1\n2024-01-01T11:00,2\n", "line 3: .*time zone"),
+        ("a,b,pos\n1,2\n1,2,3\n1,2,4\n", "line 2: 2 fields"),
+        ("chr1\t-5\t10\t1\n", "line 1: .*from 0 up"),
         ("1.5,2.5\n3.5,4.5\n", "no header"),
         ("id,a,b\ns,1,2\ns,3,4\n", "which of .* are the value columns"),
         ("pos;a\n1;1,234\n", "line 2: .*decimals or thousands"),
@@ -151,6 +162,40 @@ def test_date_spellings(write, spelling):
 def test_bad_files_are_located(write, content, message):
     with pytest.raises(ValueError, match=rf"file\.txt.*{message}"):
         read_signals(write(content))
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("a\n1\n\n3\n4\n\n", [1, np.nan, 3, 4]),
+        ("a,b\n,\n2,2\n\n3,3\n,\n", [np.nan, 2, 3]),
+        ("a\nN/A\n2\n", [np.nan, 2]),
+        ("a,b\n#N/A,null\n2,2\n", [np.nan, 2]),
+        ("a\n\n1\n\n2\n\n3\n", [1, 2, 3]),
+        ("a\n1\n# a remark\n2\n", [1, 2]),
+    ],
+)
+def test_missing_values_keep_their_rows(write, text, expected):
+    signal = read_signals(write(text))[0]
+    assert signal.name == "a"
+    np.testing.assert_array_equal(signal.values, expected)
+
+
+@pytest.mark.parametrize("text", ["2024-01-01,1\n2024-02-01,2\n", "Jan 2024,1\nFeb 2024,2\n"])
+def test_dates_come_first_under_any_title(write, text):
+    (signal,) = read_signals(write("Monat,a\n" + text))
+    assert list(signal.positions) == list(pd.to_datetime(["2024-01-01", "2024-02-01"]))
+
+
+def test_columns_are_not_chosen_without_a_header(write):
+    with pytest.raises(ValueError, match="no header"):
+        read_signals(write(BEDGRAPH), value_columns="depth")
+
+
+@pytest.mark.parametrize(("name", "written"), [("\xe9", "e\u0301"), ("e\u0301", "\xe9")])
+def test_accents_match_however_they_are_stored(write, name, written):
+    path = write(f"signal,start,end,changes\n{written},0,2,0\n")
+    assert len(read_labels(path, Signal([0, 0], name=name))) == 1
 
 
 def test_bigwig(tmp_path):
