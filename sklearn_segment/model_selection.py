@@ -31,7 +31,7 @@ def one_label_per_sample(X: Any, y: Any) -> tuple[np.ndarray, np.ndarray, np.nda
     X : one signal or many
         The signals.
     y : label table, or one for each signal
-        Their labels.
+        Their labels. States for each row are taken to be about changes, not peaks.
 
     Returns
     -------

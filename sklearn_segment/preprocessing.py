@@ -5,6 +5,7 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.utils import Tags, get_tags
+from sklearn.utils.validation import has_fit_parameter
 
 from ._data.samples import as_signal, naming, object_array, split_signals, title_of
 from ._data.signal import Signal
@@ -21,7 +22,8 @@ class PerSignal(TransformerMixin, BaseEstimator):
     Parameters
     ----------
     transformer : transformer
-        It is given a signal's rows, and must return as many.
+        It is given a signal's rows, and must return as many. It is fitted with the weights if it
+        takes `sample_weight`, and else without the rows of zero weight.
 
     Attributes
     ----------
@@ -85,13 +87,21 @@ class PerSignal(TransformerMixin, BaseEstimator):
                 f"X has {table.shape[1]} features, but PerSignal is expecting {expected} features "
                 "as input."
             )
-        values = np.asarray(clone(self.transformer).fit_transform(table.copy()))
+        values = np.asarray(self._fit_transform(table.copy(), signal._weights))
         if values.shape[:1] != table.shape[:1]:
             raise ValueError(f"The transformer turned {len(table)} rows into shape {values.shape}.")
         if signal.values.ndim == 1 and values.shape[1:] == (1,):
             values = values[:, 0]
         plain = not isinstance(item, Signal) and signal._positions is None and signal.name is None
         return values if plain else signal._with_values(values)
+
+    def _fit_transform(self, table: np.ndarray, weights: np.ndarray | None) -> Any:
+        transformer = clone(self.transformer)
+        if weights is None:
+            return transformer.fit_transform(table)
+        if has_fit_parameter(transformer, "sample_weight"):
+            return transformer.fit(table, sample_weight=weights).transform(table)
+        return transformer.fit(table[weights > 0]).transform(table)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -11,7 +11,7 @@ import numpy as np
 
 from sklearn_segment import BinarySegmentation, SegmentNeighborhood
 
-x = np.repeat([0, 1, 2], [50, 40, 50]) + np.random.default_rng(7).normal(0, 0.6, 140)
+x = np.repeat([0, 1, 2], [50, 40, 50]) + np.random.default_rng(0).normal(0, 0.6, 140)
 
 figure, axes = plt.subplots(3, figsize=(8, 6.5), layout="constrained")
 for ax, cls in zip(axes, [BinarySegmentation, SegmentNeighborhood], strict=False):

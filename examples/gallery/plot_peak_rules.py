@@ -12,7 +12,7 @@ import numpy as np
 
 from sklearn_segment import UpDownPeakSegmenter
 
-counts = np.random.default_rng(0).poisson(np.repeat([1, 8, 25, 1, 4, 1], [60, 50, 40, 60, 20, 40]))
+counts = np.random.default_rng(5).poisson(np.repeat([1, 8, 25, 1, 4, 1], [60, 12, 40, 60, 20, 40]))
 models = [
     UpDownPeakSegmenter(n_peaks=2, algorithm="pdpa"),
     UpDownPeakSegmenter(n_peaks=3),

@@ -12,8 +12,8 @@ import matplotlib.pyplot as plt
 from sklearn_segment import LabeledPeakSegmenter, UpDownPeakSegmenter
 from sklearn_segment.datasets import make_peaks
 
-(signal,), (labels,) = make_peaks(1, n_peaks=2, n_bases=12_000, random_state=3)
-models = [UpDownPeakSegmenter(90), UpDownPeakSegmenter(), LabeledPeakSegmenter(90)]
+(signal,), (labels,) = make_peaks(1, n_peaks=2, n_bases=12_000, random_state=0)
+models = [UpDownPeakSegmenter(150), UpDownPeakSegmenter(), LabeledPeakSegmenter(150)]
 
 figure, axes = plt.subplots(3, sharex=True, figsize=(9, 6.5), layout="constrained")
 for ax, model in zip(axes, models, strict=True):

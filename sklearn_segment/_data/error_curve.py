@@ -155,3 +155,9 @@ def check_grid(penalties: Any) -> np.ndarray:
     if not (len(grid) and grid[0] > 0 and grid[-1] < np.inf):
         raise ValueError(f"penalties must be positive, finite numbers; got {penalties!r}.")
     return grid
+
+
+def curve_accuracy(curves: Any, log_penalties: np.ndarray) -> float:
+    """The share of the curves' labels that are correct at a log penalty for each."""
+    errors = sum(curve.errors_at(log) for curve, log in zip(curves, log_penalties, strict=True))
+    return float(1 - errors / max(1, sum(curve.n_labels for curve in curves)))

@@ -50,7 +50,7 @@ def check_consistent(labels: Labels, observed: Observed) -> None:
             row = int(np.argmax(cramped))
             raise ValueError(
                 f"The label {labels.describe(row)} cannot be met: "
-                f"it has room for {stop[row] - first[row]} changes."
+                f"its observed rows have room for {stop[row] - first[row]} changes."
             )
     overlaps = labels.start[1:] < np.maximum.accumulate(labels.end)[:-1]
     if not overlaps.any():

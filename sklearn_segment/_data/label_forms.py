@@ -1,6 +1,6 @@
 """Reading labels in every form that users may write them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -37,7 +37,7 @@ def regions_of_states(states: Any, observed: Observed, peaks: bool) -> Table:
     if len(states) != len(observed.signal):
         raise ValueError(
             f"y has {len(states)} states but the signal has {len(observed.signal)} rows. "
-            f"Give one state per row, or {_FORMS}."
+            f"For each signal, give one state per row, or {_FORMS}."
         )
     if pd.isna(states).any() or (peaks and states.dtype.kind in "US"):
         raise ValueError("A state must be a number; use -1 for an unlabeled row.")
@@ -62,6 +62,10 @@ def regions_of_states(states: Any, observed: Observed, peaks: bool) -> Table:
 
 def as_table(y: Any) -> Table:
     """Labeled regions as named columns."""
+    if isinstance(y, Mapping):
+        lengths = {len(column) if isinstance(column, Sized) else -1 for column in y.values()}
+        if len(lengths) > 1 or -1 in lengths:
+            raise ValueError("The columns of a label table must be sequences of one length.")
     if isinstance(y, pd.DataFrame | Mapping):
         return y
     if isinstance(y, np.ndarray) and y.dtype.names:

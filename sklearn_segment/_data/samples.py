@@ -53,6 +53,8 @@ def split_signals(X: Any) -> tuple[list[Any], bool]:
     """The signals of X, not yet converted, and whether X is many."""
     if isinstance(X, Mapping) and not issparse(X):
         raise TypeError("X is a mapping; pass list(X.values()), or Signals with names.")
+    if isinstance(X, Iterator):
+        raise TypeError("X is an iterator, which can be read only once; pass list(X).")
     is_sequence = isinstance(X, list | tuple) or (
         isinstance(X, np.ndarray | pd.Series) and X.dtype == object and X.ndim == 1
     )

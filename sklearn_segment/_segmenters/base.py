@@ -146,7 +146,7 @@ class BaseSegmenter(TransformerMixin, BaseEstimator):
         float
             The label accuracy.
         """
-        samples, _ = self._read_fitted(X, y)
+        samples, _ = pool_samples(self._read_fitted(X, y)[0])
         predictions = object_array(self._solve(tasks.predict, samples))
         return label_accuracy_score([sample.labels for sample in samples], predictions)
 

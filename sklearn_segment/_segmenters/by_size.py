@@ -10,7 +10,7 @@ from . import tasks
 from .base import BaseSegmenter
 from .change_problems import Neighborhoods, Splitting
 from .docs import with_shared_docs
-from .parameters import check_choice, check_count, check_optional_count
+from .parameters import check_algorithm, check_choice, check_count, check_optional_count
 from .penalized import PenalizedSegmenter
 
 _DIRECTIONS = {None: 0, "increasing": 1, "decreasing": -1}
@@ -83,8 +83,7 @@ class SegmentNeighborhood(BaseSegmenter):
         loss = self._loss_choice()
         check_choice("constraint", self.constraint, _DIRECTIONS)
         if self.constraint is None:
-            possible = ("auto", *LOSSES[self.loss].algorithms)
-            check_choice("algorithm", self.algorithm, possible, f" for loss={self.loss!r}")
+            check_algorithm(self.algorithm, self.loss)
         else:
             of_means = [name for name, each in LOSSES.items() if issubclass(each, MeanLoss)]
             check_choice("loss", self.loss, of_means, " with a constraint")

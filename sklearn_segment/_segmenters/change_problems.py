@@ -15,8 +15,8 @@ from .._solvers.graphs import chain
 from .._solvers.partition import partition, partition_by_size
 from .._solvers.spans import free_spans, required_changes_only
 from .change_constraints import Constraints, OverlapError
+from .equal_means import pooled_model
 from .limits import check_memory, check_sizes, check_steps
-from .pooling import pooled_model
 from .problem import LossChoice, Model, Problem, cheapest, select
 
 
@@ -56,7 +56,9 @@ class Partitioning(ChangeProblem):
             if spans is None:
                 raise self._unmet()
             self.spans = spans
-            check_sizes(int(spans[:, 2:4].max()) + 1, int(np.diff(spans[:, 0], prepend=0).min()))
+            layers, lengths = spans[:, 2:4].max(axis=1) + 1, np.diff(spans[:, 0], prepend=0)
+            if len(spans) and layers[hardest := np.argmax(layers * lengths)] > 2:
+                check_sizes(int(layers[hardest]), int(lengths[hardest]))
         if algorithm == "opart":
             # Each required change empties the list of candidates.
             resets = np.append(self.spans[self.spans[:, 2] > 0, 0], len(observed))
@@ -175,7 +177,7 @@ class Neighborhoods(ChangeProblem):
         return self.models[-1]
 
     def family(self, max_segments: int | None) -> list[Model]:
-        self.n_segments = max_segments or self.n_segments
+        self.n_segments = max_segments or self.n_segments  # before `models` is first read
         return self.models
 
 

@@ -31,14 +31,14 @@ def _errors(statuses: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
 def grid_curve(problem: Problem, labels: Labels, penalties: np.ndarray) -> ErrorCurve:
     """The errors at sorted penalties. Between two that select one model, no solve is needed."""
     judge = problem.judge(labels)
-    models = {i: probe(problem, penalties[i]).model for i in {0, len(penalties) - 1}}
+    models = {i: problem.choose(penalties[i]) for i in {0, len(penalties) - 1}}
     gaps = [(0, len(penalties) - 1)]
     while gaps:
         low, high = gaps.pop()
         if high - low > 1:
             middle = (low + high) // 2
             same = models[low].size == models[high].size
-            models[middle] = models[low] if same else probe(problem, penalties[middle]).model
+            models[middle] = models[low] if same else problem.choose(penalties[middle])
             gaps += [(low, middle), (middle, high)]
     fp, fn = _errors([judge(models[i]) for i in range(len(penalties))])
     return ErrorCurve.from_grid(penalties, fp, fn, **_counts(labels))

@@ -73,7 +73,7 @@ class LabeledSegmenter(PenalizedSegmenter):
         super()._learn(samples)
         # Plain arrays by fingerprint and name, so that a pickle holds no private class.
         self._labels: dict[str, dict[str | None, dict[str, Any]]] = {}
-        for each in labeled:
+        for each in samples if labeled else ():
             by_name = self._labels.setdefault(each.observed.fingerprint, {})
             by_name[each.observed.signal.name] = each.labels.arrays()
 

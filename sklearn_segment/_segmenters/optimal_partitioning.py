@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 
 from .._data.public import exported_from
-from .._solvers.losses import LOSSES
 from . import tasks
 from .change_problems import Partitioning
 from .docs import with_shared_docs
 from .labeled import LabeledSegmenter
-from .parameters import check_choice, check_count
+from .parameters import check_algorithm, check_count
 from .penalized import PenalizedSegmenter
 
 
@@ -43,10 +42,9 @@ class _Partitioner(PenalizedSegmenter):
 
     def _problem_maker(self) -> tasks.ProblemMaker:
         loss = self._loss_choice()
-        possible = ("auto", *LOSSES[self.loss].algorithms)
-        check_choice("algorithm", self.algorithm, possible, f" for loss={self.loss!r}")
+        algorithm = check_algorithm(self.algorithm, self.loss)
         min_length = check_count("min_segment_length", self.min_segment_length, 1)
-        return partial(Partitioning, loss=loss, min_length=min_length, algorithm=self.algorithm)
+        return partial(Partitioning, loss=loss, min_length=min_length, algorithm=algorithm)
 
 
 @exported_from("sklearn_segment")

@@ -7,11 +7,18 @@ from typing import Any
 import numpy as np
 from sklearn.utils import check_scalar
 
+from .._solvers.losses import LOSSES
+
 
 def check_choice(name: str, value: Any, choices: Collection[Any], context: str = "") -> None:
     if not isinstance(value, str | None) or value not in choices:
         possible = ", ".join(map(repr, choices))
         raise ValueError(f"{name} must be one of {possible}{context}; got {value!r}.")
+
+
+def check_algorithm(algorithm: Any, loss: str) -> str:
+    check_choice("algorithm", algorithm, ("auto", *LOSSES[loss].algorithms), f" for loss={loss!r}")
+    return algorithm
 
 
 def check_count(name: str, value: Any, least: int) -> int:

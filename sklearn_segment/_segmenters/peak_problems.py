@@ -15,9 +15,9 @@ from .._solvers.loss import MeanLoss
 from .._solvers.noise import peak_penalty
 from .._solvers.partition import partition_by_size
 from . import peak_rules
+from .equal_means import pooled_model
 from .limits import check_sizes, check_steps
 from .peak_constraints import constrain
-from .pooling import pooled_model
 from .problem import LossChoice, Model, Problem, select
 
 # Where models are found by size and max_peaks is not given, the search starts as the paper's does.
@@ -208,6 +208,7 @@ class PeaksBySize(PeakProblem):
         return self.selectable[-1]
 
     def family(self, max_segments: int | None) -> list[Model]:
-        if max_segments is not None and self.cap is None:
-            self.compute((max_segments + (1 if self.edge_peaks else -1)) // 2)
+        if self.cap is None:
+            # Twice the peaks that are asked for, to see down to which penalty those are selected.
+            self.compute(self.room if max_segments is None else max(max_segments, self.reached))
         return [model for model in self.models if len(model.changes) < (max_segments or math.inf)]

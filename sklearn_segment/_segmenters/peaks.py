@@ -36,8 +36,8 @@ class UpDownPeakSegmenter(PenalizedSegmenter):
     max_peaks : int, optional
         Let the penalty select among the models with 0 to `max_peaks` peaks. The oracle
         complexity, the Ignore rule and the baselines always select by size. Without `max_peaks`,
-        their error curves cover 0 to 9 peaks, and their predictions double that range until the
-        selected size is in its lower half.
+        they start from 0 to 9 peaks and double that range until the selected size is in its lower
+        half; but to learn a penalty, and in error curves off a grid, it stays at 9.
     complexity : {"linear", "oracle"}, default="linear"
         What the penalty multiplies: the number of peaks, or
         :math:`K (1 + 4 \sqrt{1.1 + \log(n / K)})^2`.

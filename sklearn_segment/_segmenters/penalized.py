@@ -69,7 +69,7 @@ class PenalizedSegmenter(BaseSegmenter):
             return
         own_recipe = isinstance(self.penalty, str)
         labeled = [sample for sample in samples if len(sample.labels)]
-        regressor = self._own_recipe(len(labeled)) if own_recipe else clone(self.penalty)
+        regressor = ErrorCurveRegressor(n_jobs=self.n_jobs) if own_recipe else clone(self.penalty)
         if not labeled and _needs_labels(regressor):
             raise ValueError(
                 f"penalty={self.penalty!r} is learned from labels, but y holds none. "
@@ -82,13 +82,22 @@ class PenalizedSegmenter(BaseSegmenter):
             curves = object_array(self._twin()._map(task, labeled, jobs, "error curves"))
         features = self._feature_transformer()
         table = features.fit_transform(_signals(labeled or samples), curves)
-        self.penalty_estimator_ = regressor.fit(table, curves)
-        self.features_ = features
-
-    def _own_recipe(self, n_labeled: int) -> ErrorCurveRegressor:
-        with_path = isinstance(self.features, str) and FEATURE_SETS[self.features][1]
-        offset = AUTO_FEATURE if with_path and n_labeled < _FEW_SIGNALS else None
-        return ErrorCurveRegressor(offset=offset, n_jobs=self.n_jobs)
+        if (
+            own_recipe
+            and len(labeled) < _FEW_SIGNALS
+            and AUTO_FEATURE in getattr(table, "columns", ())
+        ):
+            regressor.set_params(offset=AUTO_FEATURE)
+        try:
+            regressor.fit(table, curves)
+        except TypeError as error:
+            if "ErrorCurve" not in str(error):
+                raise
+            raise TypeError(
+                f"{regressor!r} cannot learn from error curves. Use a regressor of "
+                "sklearn_segment.penalty; ErrorCurveRegressor can wrap this one."
+            ) from error
+        self.penalty_estimator_, self.features_ = regressor, features
 
     def _twin(self) -> "PenalizedSegmenter":
         """The segmenter whose errors, without constraints, a penalty is learned from."""
@@ -97,11 +106,11 @@ class PenalizedSegmenter(BaseSegmenter):
     def _feature_transformer(self) -> Any:
         named = isinstance(self.features, str)
         features = SignalFeatures(self.features) if named else clone(self.features)
-        if isinstance(features, SignalFeatures) and features.segmenter is None:
-            features.set_params(
-                segmenter=clone(self._twin()).set_params(penalty="auto", features="auto")
-            )
-        return features.set_output(transform="pandas") if named else features
+        for part in (features, *features.get_params().values()):
+            if isinstance(part, SignalFeatures) and part.segmenter is None:
+                part.segmenter = clone(self._twin()).set_params(penalty="auto", features="auto")
+        is_ours = isinstance(features, SignalFeatures)
+        return features.set_output(transform="pandas") if is_ours else features
 
     def _penalties(self, samples: list[Sample]) -> list[Any]:
         if not self._learns():

@@ -49,6 +49,7 @@ cdef class Program:
     cdef MeanLoss loss
     cdef Point low
     cdef double penalty
+    cdef bint squares
     cdef int64_t lag, work
     cdef vector[Function] current, following
     cdef Function entering, merged, padded
@@ -59,6 +60,7 @@ cdef class Program:
         if loss.n_rows > INT32_MAX:
             raise ValueError(f"At most {INT32_MAX} rows are possible, not {loss.n_rows}.")
         self.loss, self.penalty, self.lag = loss, penalty, lag
+        self.squares = not loss.nonnegative
         self.current.resize(n_states)
         self.following.resize(n_states)
         self.collect_at = 1 << 14
@@ -143,13 +145,17 @@ cdef class Program:
     cdef int take_row(self, Function* function, int64_t row) except -1 nogil:
         """Add the row's loss, and record the changes just before it that have survived."""
         cdef double weight = weight_of(self.loss, row)
-        cdef double total = weight * (self.loss.x[row, 0] - self.loss.level)
+        cdef double x = self.loss.x[row, 0] - self.loss.level
+        cdef double total = weight * x
+        # Without its x^2, one far row would leave a huge offset that drowns all later costs.
+        cdef double square = total * x if self.squares else 0
         cdef Piece* piece
         cdef Py_ssize_t k
         for k in range(function.size):
             piece = &function.pieces[k]
             piece.weight += weight
             piece.total += total
+            piece.offset += square
             if piece.origin != RECORDED:
                 self.decisions.push_back(Decision(row, piece.decision, piece.origin == NEW_EQUAL))
                 piece.decision, piece.origin = self.decisions.size() - 1, RECORDED

@@ -10,6 +10,9 @@ Variances = Callable[[np.ndarray], np.ndarray]
 _MEDIAN_OF_CHI_SQUARE = 0.4549364231195727
 _OUTLYING = 25.0  # five standard deviations, squared
 _FEW = 12
+_FLAT = (
+    16  # so many equal rows are a stuck sensor or a clipped signal, and tell nothing of the noise
+)
 _MAX_PAIRS = 1_000_000  # more would cost memory and tell nothing new
 
 
@@ -35,11 +38,23 @@ def squared_steps(column: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
 
 
 def robust_mean_square(squares: np.ndarray) -> float:
-    """The mean of squared errors without the outlying ones, or with them if most are zero."""
-    if len(squares) == 0:
+    """The mean of a series of squared errors, without outliers and flat stretches."""
+    moving = squares > 0
+    if not moving.any():
         return 0.0
-    rough = np.median(squares) / _MEDIAN_OF_CHI_SQUARE
+    if not (moving[1:] & moving[:-1]).any():
+        # Noise moves away and back. These are clean steps, and the least of them must stand out.
+        return float(squares[moving].min()) / 200
+    if _FEW <= moving.sum() < len(squares):
+        edges = np.flatnonzero(np.diff(moving, prepend=True, append=True)).reshape(-1, 2)
+        flat = np.repeat(np.diff(edges)[:, 0] >= _FLAT, np.diff(edges)[:, 0])
+        squares = np.delete(squares, np.flatnonzero(~moving)[flat])
+    rough = _by_median(squares)
     return float(squares[squares <= _OUTLYING * rough].mean() if rough > 0 else squares.mean())
+
+
+def _by_median(squares: np.ndarray) -> float:
+    return float(np.median(squares)) / _MEDIAN_OF_CHI_SQUARE
 
 
 def noise_variance(column: np.ndarray, weights: np.ndarray | None) -> float:
@@ -94,4 +109,20 @@ def peak_penalty(values: np.ndarray, weights: np.ndarray | None, variances: Vari
     rounding = 1e-9 * np.abs(means).max()
     steps, middles = np.diff(means), level + (means[1:] + means[:-1]) / 2
     steps[np.abs(steps) <= rounding] = middles[np.abs(middles) <= rounding] = 0
-    return schwarz_penalty(4 * _overdispersion(width * steps**2 / 2, variances(middles)), n_rows)
+    excess = _overdispersion(width * steps**2 / 2, variances(middles))
+    if weights.min() == weights.max() and (of_rows := _if_independent(values, variances)):
+        # Where peaks are frequent, most blocks hold one, and would make them pass for noise.
+        excess = min(excess, of_rows * weights[0] * min(2, n_rows / n_blocks))
+    return schwarz_penalty(4 * excess, n_rows)
+
+
+def _if_independent(values: np.ndarray, variances: Variances) -> float | None:
+    """The overdispersion of the rows, if those two apart differ little more than neighbours do."""
+    estimates = []
+    for left, right in [(values[:-1], values[1:]), (values[:-2], values[2:])]:
+        expected = variances((left + right) / 2)
+        ratios = (right - left)[expected > 0] ** 2 / 2 / expected[expected > 0]
+        if len(ratios) == 0 or (rough := _by_median(ratios)) == 0:
+            return None
+        estimates.append(min(rough, robust_mean_square(ratios)))
+    return estimates[0] if estimates[1] < 1.6 * estimates[0] or len(values) < 50 else None

@@ -1,10 +1,12 @@
 """Label errors of predictions, whichever tool made them."""
 
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn.exceptions import UndefinedMetricWarning
 
 from .._data.coordinates import as_coordinates
 from .._data.label_forms import (
@@ -80,7 +82,7 @@ def label_accuracy_score(y_true: Any, y_pred: Any) -> float:
     Returns
     -------
     float
-        From 0 to 1. With no label at all nothing is wrong, so it is 1.
+        From 0 to 1. With no label at all it is 1, with a warning.
 
     Examples
     --------
@@ -88,7 +90,10 @@ def label_accuracy_score(y_true: Any, y_pred: Any) -> float:
     0.5
     """
     statuses = np.concatenate(list(_statuses(y_true, y_pred)))
-    return float(np.mean(statuses == CORRECT)) if len(statuses) else 1.0
+    if len(statuses) == 0:
+        warnings.warn("There is no label, so the accuracy is 1.", UndefinedMetricWarning, 2)
+        return 1.0
+    return float(np.mean(statuses == CORRECT))
 
 
 def _no_labels() -> pd.DataFrame:
@@ -138,8 +143,15 @@ def _as_regions_and_events(table: Any, result: Any) -> tuple[Any, Any]:
         events = result.changepoints if result.peaks is None else result.peaks
         signal = result.signal
     if not isinstance(table, Labels) and is_one_state_per_row(table):
+        rows = np.asarray(events)
+        are_rows = rows.dtype.kind in "iuf" and ((rows >= 0) & (rows <= len(table))).all()
+        if signal is None and not are_rows:
+            raise ValueError(
+                "y_true has a state for each row, but the predictions are not row numbers. "
+                "Pass what segment() returns, which knows the positions."
+            )
         observed = Observed(Signal(np.zeros(len(table))) if signal is None else signal, "omit")
-        table = regions_of_states(table, observed, peaks=np.ndim(events) == 2)
+        table = regions_of_states(table, observed, peaks=rows.ndim == 2)
     return table, events
 
 

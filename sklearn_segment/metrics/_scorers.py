@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from sklearn.pipeline import Pipeline
 
+from .._data.error_curve import curve_accuracy
 from ._roc import label_roc_auc_score
 
 
@@ -51,12 +52,6 @@ def label_roc_auc_scorer(estimator: Any, X: Any, y: Any) -> float:
         raise ValueError(f"{type(estimator).__name__} has no penalty, and so no ROC curve.")
     penalties = np.clip(estimator.predict_penalty(X), 1e-300, 1e300)
     return label_roc_auc_score(estimator.error_curves(X, y), np.log(penalties))
-
-
-def curve_accuracy(curves: Any, log_penalties: np.ndarray) -> float:
-    """The share of the curves' labels that are correct at a log penalty for each."""
-    errors = sum(curve.errors_at(log) for curve, log in zip(curves, log_penalties, strict=True))
-    return float(1 - errors / max(1, sum(curve.n_labels for curve in curves)))
 
 
 def _last_step(estimator: Any, X: Any) -> tuple[Any, Any]:

@@ -7,7 +7,7 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..metrics._scorers import curve_accuracy
+from .._data.error_curve import curve_accuracy
 from ._targets import as_curves
 
 

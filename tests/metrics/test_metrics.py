@@ -58,3 +58,14 @@ def test_roc_by_hand():
     assert label_roc_auc_score([negative, positive], [1, 1]) == 1
     assert label_roc_auc_score([negative, positive], [-3, 3]) == 0.5
     assert label_roc_auc_score([negative], [0]) == 1
+
+
+def test_no_label_warns():
+    with pytest.warns(UserWarning, match="no label"):
+        assert label_accuracy_score(None, [3]) == 1
+
+
+def test_states_need_row_numbers():
+    assert label_accuracy_score([0, 0, 1, 1], [2]) == 1
+    with pytest.raises(ValueError, match="not row numbers"):
+        label_accuracy_score([0, 0, 1, 1], [1020])

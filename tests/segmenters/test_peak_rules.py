@@ -36,7 +36,10 @@ def test_oracle_complexity_is_the_papers_formula():
 
 def test_selecting_by_size_is_not_capped_at_nine():
     x = np.tile([0, 0, 50, 0], 25)
-    assert len(UpDownPeakSegmenter(1.0, rule="ignore").fit_predict(x)) == 25
+    model = UpDownPeakSegmenter(1.0, rule="ignore")
+    assert len(model.fit_predict(x)) == len(model.path(x).select(1.0).peaks) == 25
+    labels = [(start, start + 4, "peakStart") for start in range(0, 100, 4)]
+    assert model.error_curves(x, labels, [1.0]).errors.tolist() == [0]
 
 
 def test_peaks_come_with_their_statistics():

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.exceptions import NotFittedError
+from sklearn.linear_model import Ridge
 from sklearn.model_selection import (
     GridSearchCV,
     GroupKFold,
@@ -15,7 +16,7 @@ from sklearn.model_selection import (
     cross_validate,
 )
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.preprocessing import MinMaxScaler, StandardScaler
 
 from sklearn_segment import (
     LabeledOptimalPartitioning,
@@ -197,3 +198,36 @@ def test_only_the_square_loss_takes_several_columns():
 def test_predicting_needs_a_fit():
     with pytest.raises(NotFittedError):
         OptimalPartitioning().predict(STEP)
+
+
+def test_a_named_copy_without_labels_stays_free():
+    named = [Signal(STEP, name="a"), Signal(STEP, name="b")]
+    found = LabeledOptimalPartitioning(np.inf).fit_predict(named, [[(5, 15, 1)], None])
+    assert [each.tolist() for each in found] == [[10], []]
+
+
+def test_one_labeled_row():
+    assert LabeledOptimalPartitioning(1.0).fit_predict([1.0], [(0, 1, 0)]).tolist() == []
+
+
+def test_features_by_name_or_as_a_transformer():
+    options = [
+        "auto",
+        SignalFeatures("auto"),
+        make_pipeline(SignalFeatures("auto"), StandardScaler()),
+    ]
+    named, given, piped = (OptimalPartitioning("learn", features=f).fit(X, Y) for f in options)
+    assert_array_equal(given.predict_penalty(X), named.predict_penalty(X))
+    assert piped.score(X, Y) > 0.8
+
+
+def test_an_ordinary_regressor_is_pointed_to_its_wrapper():
+    with pytest.raises(TypeError, match="ErrorCurveRegressor can wrap"):
+        OptimalPartitioning(Ridge(), features="size").fit(X, Y)
+
+
+@pytest.mark.parametrize("scaler", [StandardScaler(), MinMaxScaler()])
+def test_weightless_rows_do_not_set_the_scale(scaler):
+    signal = Signal(np.append(STEP, -999), weights=[1] * 20 + [0])
+    pipeline = make_pipeline(PerSignal(scaler), OptimalPartitioning(1.0))
+    assert pipeline.fit_predict(signal).tolist() == [10]

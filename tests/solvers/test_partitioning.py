@@ -49,7 +49,7 @@ def check_against_enumeration(rng, loss, algorithm, n_columns=1, longest_minimum
     assert tuple(result.indices) in feasible
     assert result.loss == pytest.approx(oracles.total_loss(cost, result.indices, n), abs=1e-8)
     assert result.loss + penalty * len(result.indices) == pytest.approx(best, abs=1e-8)
-    assert label_accuracy_score(y, result.changepoints) == 1
+    assert not labels or label_accuracy_score(y, result.changepoints) == 1
 
 
 @pytest.mark.parametrize(("loss", "algorithm"), SOLVERS)

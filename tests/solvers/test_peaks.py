@@ -134,3 +134,11 @@ def test_collecting_decisions_keeps_the_optimum(rng):
     penalized = UpDownPeakSegmenter(50).fit_predict(x)
     assert np.abs(penalized - (2000 * np.arange(12)[:, None] + [900, 1100])).max() <= 3
     np.testing.assert_array_equal(UpDownPeakSegmenter(n_peaks=12).fit_predict(x), penalized)
+
+
+def test_one_far_row_does_not_drown_the_rest(rng):
+    x = np.repeat([0, 9, 0], 50) + rng.normal(size=150)
+    peaks = UpDownPeakSegmenter(20, loss="square").fit_predict(np.concatenate([x, [1e9], x]))
+    assert peaks.tolist() == [[50, 100], [150, 151], [201, 251]]
+    rising = SegmentNeighborhood(3, constraint="increasing")
+    assert rising.fit_predict(np.append(-1e9, x[:100])).tolist() == [1, 51]

@@ -20,5 +20,5 @@ cdef class Biweight(CappedLoss):
 
     def auto_penalty(self):
         # Even a short signal should not pay two changes to fit one outlier.
-        cap = self.threshold**2 * (self.weights.mean() if self.weighted else 1)
+        cap = self.threshold**2 * (np.median(self.weights) if self.weighted else 1)
         return max(schwarz_penalty(3 * self.noise, self.n_rows), cap if self.noise else 0)

@@ -45,7 +45,7 @@ cdef class MeanVariance(Loss):
         return stats[WEIGHT] * (log(self.least_variance) + variance / self.least_variance)
 
     def auto_penalty(self):
-        return schwarz_penalty(4 * (self.weights.mean() if self.weighted else 1), self.n_rows)
+        return schwarz_penalty(4 * (np.median(self.weights) if self.weighted else 1), self.n_rows)
 
     def parameters(self, stats):
         variances = np.maximum(stats[:, <int>SQUARES] / stats[:, <int>WEIGHT], self.least_variance)
