@@ -52,8 +52,7 @@ def check_consistent(labels: Labels, observed: Observed) -> None:
                 f"The label {labels.describe(row)} cannot be met: "
                 f"its observed rows have room for {stop[row] - first[row]} changes."
             )
-    overlaps = labels.start[1:] < np.maximum.accumulate(labels.end)[:-1]
-    if not overlaps.any():
+    if not labels.overlap:
         return
     for outer in np.flatnonzero(labels.most < labels.fewest.max()):
         begin = labels.start.searchsorted(labels.start[outer])

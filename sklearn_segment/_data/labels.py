@@ -89,6 +89,11 @@ class Labels:
     def about_peaks(self) -> bool:
         return len(self) > 0 and self.kind[0] != Kind.CHANGES
 
+    @property
+    def overlap(self) -> bool:
+        """Whether any two of these sorted labels do."""
+        return bool((self.start[1:] < self.end[:-1]).any())
+
     def comparable_with(self, positions: Positions, zone: tzinfo | None) -> Self:
         """These labels in the coordinates of `positions`. Naive times are read in their zone."""
         kind = "i" if isinstance(positions, range) else positions.dtype.kind

@@ -1,7 +1,6 @@
 """X and y: one signal or many, each with its labels."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,13 +26,18 @@ class Sample:
     title: str
 
 
-@contextmanager
-def naming(title: str) -> Iterator[None]:
-    """Say which signal an error is about."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{title}: {error}") from None
+class naming:
+    """A context that says which signal an error is about."""
+
+    def __init__(self, title: str) -> None:
+        self.title = title
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: Any, error: BaseException | None, traceback: Any) -> None:
+        if isinstance(error, ValueError):
+            raise ValueError(f"{self.title}: {error}") from None
 
 
 def title_of(index: int, item: Any) -> str:

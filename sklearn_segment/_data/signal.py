@@ -165,7 +165,8 @@ def _as_values(values: Any) -> np.ndarray:
         if np.isscalar(values) or values is None or getattr(values, "ndim", 1) == 0:
             raise ValueError(f"A signal is a sequence of numbers, not {values!r}.")
         values = check_array(values, dtype=np.float64, ensure_2d=False, ensure_all_finite=False)
-    array = np.require(values, np.float64, ["C", "A"]).view()
+    array = np.ascontiguousarray(values, np.float64)
+    array = array.view() if array.flags.aligned else array.copy()
     array.flags.writeable = False
     if array.ndim == 2 and array.shape[1] > array.shape[0]:
         warnings.warn(

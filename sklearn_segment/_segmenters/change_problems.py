@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from .._solvers.partition import partition, partition_by_size
 from .._solvers.spans import free_spans, required_changes_only
 from .change_constraints import Constraints, OverlapError
 from .equal_means import pooled_model
+from .lazy import lazy
 from .limits import check_memory, check_sizes, check_steps
 from .problem import LossChoice, Model, Problem, cheapest, select
 
@@ -49,24 +49,30 @@ class Partitioning(ChangeProblem):
         super().__init__(observed, loss, min_length)
         self.check_algorithm(algorithm)
         self.make_layer = layer_maker(self.loss, algorithm, self.min_length)
-        self.labels = labels
-        self.spans = free_spans(len(observed))
+        self.labels, self.algorithm = labels, algorithm
+
+    @lazy
+    def spans(self) -> np.ndarray:
+        n_rows, labels = len(self.observed), self.labels
+        spans = free_spans(n_rows)
         if len(labels):
-            spans = Constraints.of(labels, observed).spans(len(observed), labels.describe)
-            if spans is None:
+            found = Constraints.of(labels, self.observed).spans(n_rows, labels.describe)
+            if found is None:
                 raise self._unmet()
-            self.spans = spans
+            spans = found
+        if len(labels) and max(spans[:, 2].max(initial=0), spans[:, 3].max(initial=0)) > 1:
             layers, lengths = spans[:, 2:4].max(axis=1) + 1, np.diff(spans[:, 0], prepend=0)
-            if len(spans) and layers[hardest := np.argmax(layers * lengths)] > 2:
-                check_sizes(int(layers[hardest]), int(lengths[hardest]))
-        if algorithm == "opart":
+            hardest = np.argmax(layers * lengths)
+            check_sizes(int(layers[hardest]), int(lengths[hardest]))
+        if self.algorithm == "opart":
             # Each required change empties the list of candidates.
-            resets = np.append(self.spans[self.spans[:, 2] > 0, 0], len(observed))
+            resets = np.append(spans[spans[:, 2] > 0, 0], n_rows)
             check_steps(
                 np.sum(np.diff(resets, prepend=0.0) ** 2) / 2,
-                f'algorithm="opart" is quadratic, and on {len(observed)} rows',
+                f'algorithm="opart" is quadratic, and on {n_rows} rows',
                 'Use algorithm="auto", which gives the same result.',
             )
+        return spans
 
     def solve(self, penalty: float) -> Model:
         if penalty == math.inf:
@@ -78,7 +84,8 @@ class Partitioning(ChangeProblem):
         return Model(changes, loss, len(changes))
 
     def check_feasible(self) -> None:
-        if self.min_length > 1 or not self.spans[self.spans[:, 2] > 0, 1].all():
+        # Otherwise each label stands alone, and was checked when it was read.
+        if self.min_length > 1 or self.labels.overlap:
             self.solve(math.inf)
 
     def prefix_costs(self, penalty: float) -> np.ndarray:
@@ -145,7 +152,7 @@ class Neighborhoods(ChangeProblem):
         if direction and observed.n_columns > 1:
             raise ValueError(f"A constraint takes one column, not {observed.n_columns}.")
 
-    @cached_property
+    @lazy
     def models(self) -> list[Model]:
         n_rows = len(self.observed)
         n_segments = min(self.n_segments, n_rows // self.min_length)
@@ -197,7 +204,7 @@ class Splitting(ChangeProblem):
         super().__init__(observed, loss, min_length)
         self.n_segments = n_segments
 
-    @cached_property
+    @lazy
     def splits(self) -> tuple[np.ndarray, np.ndarray]:
         """The changes in the order they are made, and the loss before and after each."""
         most = (self.n_segments or len(self.observed)) - 1

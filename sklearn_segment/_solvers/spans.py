@@ -21,21 +21,25 @@ def change_spans(
     fewest and most changes of its label, and whether a label starts or ends right after it.
     """
     forbids = most == 0
-    ends = np.sort(np.concatenate([first, stop, [n_rows]])) - 1
-    ends = ends[np.diff(ends, prepend=0) > 0]
-    n_forbidding = np.searchsorted(np.sort(first[forbids]), ends, side="right")
-    n_forbidding -= np.searchsorted(np.sort(stop[forbids]), ends, side="right")
-
-    # The rule for unlabeled rows goes last, so that the index -1 finds it.
     counts = ~forbids & (first < stop)
-    label = np.searchsorted(first[counts], ends, side="right") - 1
-    label[ends >= np.append(stop[counts], 0)[label]] = -1
-    spans = np.empty((len(ends), 5), dtype=np.int64)
-    spans[:, 0] = ends
-    spans[:, 1] = n_forbidding == 0
-    spans[:, 2] = np.append(fewest[counts], 0)[label]
-    spans[:, 3] = np.append(most[counts], NO_LIMIT)[label]
-    spans[:, 4] = label != np.append(label[1:], -1)
+    # Sweep the edges in order. An edge says how the number of forbidding constraints changes,
+    # and how the number of the counting one does, 0 being none.
+    number = np.where(counts, np.cumsum(counts), 0)
+    rows = np.concatenate([first, stop, [n_rows]])
+    order = np.argsort(rows, kind="stable")
+    rows = rows[order]
+    kept = np.flatnonzero(np.diff(rows, prepend=1) > 0)
+
+    def before_each_edge(steps: np.ndarray) -> np.ndarray:
+        return np.cumsum(np.concatenate([[0], np.concatenate([steps, -steps, [0]])[order]]))[kept]
+
+    label = before_each_edge(number)
+    spans = np.empty((len(kept), 5), dtype=np.int64)
+    spans[:, 0] = rows[kept] - 1
+    spans[:, 1] = before_each_edge(forbids.astype(np.int64)) == 0
+    spans[:, 2] = np.append(0, fewest[counts])[label]
+    spans[:, 3] = np.append(NO_LIMIT, most[counts])[label]
+    spans[:, 4] = label != np.append(label[1:], 0)
     return spans
 
 

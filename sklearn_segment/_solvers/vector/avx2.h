@@ -10,6 +10,7 @@ using Mask = __m256d;
 
 INLINE Vec splat(double a) { return _mm256_set1_pd(a); }
 INLINE Vec load(const double* p) { return _mm256_loadu_pd(p); }
+INLINE Vec load_first(int n, const double* p) { return Vec{p[0], p[n / 2], p[n - 1], 0}; }
 INLINE void store(double* p, Vec a) { _mm256_storeu_pd(p, a); }
 INLINE Vec lane(Vec a, int i) { return splat(a[i]); }
 INLINE double at(Vec a, int i) { return a[i]; }

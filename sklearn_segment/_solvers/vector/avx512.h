@@ -10,6 +10,7 @@ using Mask = __mmask8;
 
 INLINE Vec splat(double a) { return _mm512_set1_pd(a); }
 INLINE Vec load(const double* p) { return _mm512_loadu_pd(p); }
+INLINE Vec load_first(int n, const double* p) { return _mm512_maskz_loadu_pd((1 << n) - 1, p); }
 INLINE void store(double* p, Vec a) { _mm512_storeu_pd(p, a); }
 // Lane i, in every lane.
 INLINE Vec lane(Vec a, int i) { return _mm512_permutexvar_pd(_mm512_set1_epi64(i), a); }

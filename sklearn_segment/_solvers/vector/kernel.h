@@ -43,7 +43,7 @@ struct Opening {
 
 // Offer the pool's candidates and, if a change is allowed here, put them to the hull test.
 template <bool sourced, bool tested>
-INLINE void offer_pool(Pool& pool, const Runs& heads, Best& best, Opening& source) {
+INLINE void offer_pool(Pool& pool, const Runs& heads, int n, Best& best, Opening& source) {
     const double *costs = pool[COST], *means = pool[MEAN], *weights = pool[WEIGHT];
     const double *rows = pool[ROW], *above = pool[RISE_ABOVE], *below = pool[FALL_BELOW];
     uint8_t *cannot_rise = pool.cannot_rise.data(), *cannot_fall = pool.cannot_fall.data();
@@ -51,8 +51,8 @@ INLINE void offer_pool(Pool& pool, const Runs& heads, Best& best, Opening& sourc
     for (int64_t k = 0, size = pool.size; k < size; k++, index = index + splat(1)) {
         const Runs model = pooled({splat(weights[k]), splat(means[k]), splat(costs[k])}, heads);
         if (tested) {
-            cannot_rise[k] = bits(at_most(model.mean, splat(above[k])));
-            cannot_fall[k] = bits(at_most(splat(below[k]), model.mean));
+            cannot_rise[k] = bits(at_most(model.mean, splat(above[k]))) & first_lanes(n);
+            cannot_fall[k] = bits(at_most(splat(below[k]), model.mean)) & first_lanes(n);
         }
         if (tested && above[k] > -INF) {  // not frozen
             best.reach.widen(model.mean);
@@ -76,7 +76,7 @@ template <bool sourced>
 INLINE void offer_block(const Runs* runs, int n, Vec rows, int64_t first_index, Vec penalty,
                         Best& best, Opening& source) {
     // Mostly, even the best cost at the end is below that of any fresh start, so none can win.
-    if (!bits(less(lower(best.cost + penalty, source.cost), lane(best.cost, LAST)))) {
+    if (!bits(less(lower(best.cost + penalty, source.cost), lane(best.cost, n - 1)))) {
         UNROLL for (int i = 0; i < LAST; i++) widen<sourced>(runs, rows, i, best, source);
         return;
     }
@@ -93,10 +93,10 @@ INLINE void offer_block(const Runs* runs, int n, Vec rows, int64_t first_index, 
 
 // Put each row's winner on the trail. A winner that starts within the block follows the winner of
 // an earlier row or, in the lanes `from_source`, the source's.
-INLINE void record_winners(Pool& pool, Vec index, Vec rows, unsigned from_source, Vec source_link,
-                           std::vector<Link>& trail, Opening& own) {
+INLINE void record_winners(Pool& pool, Vec index, Vec rows, int n, unsigned from_source,
+                           Vec source_link, std::vector<Link>& trail, Opening& own) {
     const int64_t first = int64_t(at(index, 0));
-    if (bits(equal(index, lane(index, 0))) == first_lanes(LANES)) {
+    if ((~bits(equal(index, lane(index, 0))) & first_lanes(n)) == 0) {
         own.link = splat(first < 0 ? -1 : pool.record(first, trail));
         own.start = splat(first < 0 ? 0 : pool[ROW][first]);
         return;
@@ -106,7 +106,7 @@ INLINE void record_winners(Pool& pool, Vec index, Vec rows, unsigned from_source
     store(parents, source_link);
     store(pool[ROW] + pool.size, rows);
     UNROLL for (int i = 0; i < LANES; i++) {
-        const int64_t k = int64_t(winners[i]);
+        const int64_t k = i < n ? int64_t(winners[i]) : -1;
         links[i] = k < 0 ? -1 : pool.record(k, trail);
         starts[i] = k < 0 ? 0 : pool[ROW][k];
         pool[LINK][pool.size + i] = unrecorded(from_source >> i & 1 ? parents[i] : links[i]);
@@ -131,11 +131,11 @@ struct Sieve {
     }
 };
 
-// The block's n rows start at `first`, and stand at `offset` in the fronts.
+// The block's rows start at `first`, and stand at `offset` in the fronts.
 template <bool weighted, bool sourced>
-INLINE void advance_block(Pool& pool, const Block<weighted>& block, int n, int64_t first,
-                          int64_t offset, const Entry& entry, std::vector<Link>& trail,
-                          Front* front) {
+INLINE void advance_block(Pool& pool, const Block<weighted>& block, int64_t first, int64_t offset,
+                          const Entry& entry, std::vector<Link>& trail, Front* front) {
+    const int n = block.n;
     pool.reserve(LANES);
     const bool recurs = entry.own_penalty < INF, opens = sourced || recurs;
     const Vec zero = splat(0), infinity = splat(INF), penalty = splat(entry.own_penalty);
@@ -153,17 +153,17 @@ INLINE void advance_block(Pool& pool, const Block<weighted>& block, int n, int64
                   load(from.link + offset), {load(from.mean + offset), load(from.mean + offset)}};
     }
     if (opens) {
-        offer_pool<sourced, true>(pool, runs[0], best, source);
+        offer_pool<sourced, true>(pool, runs[0], n, best, source);
         offer_block<sourced>(runs, n, rows, pool.size, penalty, best, source);
     } else if (front) {
-        offer_pool<false, false>(pool, runs[0], best, source);
+        offer_pool<false, false>(pool, runs[0], n, best, source);
     }
 
     Opening next = {best.cost + penalty, zero, zero, best.reach};
     const Mask from_source = at_most(source.cost, next.cost);
     if (recurs || front)
-        record_winners(pool, best.index, rows, sourced ? bits(from_source) : 0, source.link, trail,
-                       next);
+        record_winners(pool, best.index, rows, n, sourced ? bits(from_source) : 0, source.link,
+                       trail, next);
     if (front) {
         store(front->cost + offset, best.cost);
         store(front->mean + offset, best.mean);
@@ -181,8 +181,8 @@ INLINE void advance_block(Pool& pool, const Block<weighted>& block, int n, int64
     Sieve sieve = {{}, lower(lane(next.cost, n - 1), splat(std::numeric_limits<double>::max())), 0};
     UNROLL for (int field = 0; field < N_FIELDS; field++) sieve.fields[field] = pool[field];
     double* const* old = sieve.fields;
-    const Runs whole = {lane(runs[0].weight, LAST), lane(runs[0].mean, LAST),
-                        lane(runs[0].squares, LAST)};
+    const Runs whole = {lane(runs[0].weight, n - 1), lane(runs[0].mean, n - 1),
+                        lane(runs[0].squares, n - 1)};
     for (int64_t k = 0, size = pool.size; k < size; k += LANES) {
         const Runs model = {load(old[WEIGHT] + k), load(old[MEAN] + k), load(old[COST] + k)};
         Vec above = load(old[RISE_ABOVE] + k), below = load(old[FALL_BELOW] + k);
@@ -203,30 +203,29 @@ INLINE void advance_block(Pool& pool, const Block<weighted>& block, int n, int64
     pool.size = sieve.kept;
 }
 
-template <bool sourced>
+template <bool weighted, bool sourced>
 TARGET void advance_rows(Pool& pool, const Rows& rows, const Entry& entry,
                          std::vector<Link>& trail, Front* front) {
     const Vec level = splat(rows.level);
     int64_t t = rows.begin;
-    for (; !rows.weights && t + LANES <= rows.end; t += LANES) {
+    for (; t + LANES <= rows.end; t += LANES) {
         __builtin_prefetch((const void*)(uintptr_t(rows.values + t) + 512));
-        advance_block<false, sourced>(pool, {load(rows.values + t) - level, splat(1)}, LANES, t,
-                                      t - rows.begin, entry, trail, front);
+        const Block<weighted> block = {load(rows.values + t) - level,
+                                       weighted ? load(rows.weights + t) : splat(1), LANES};
+        advance_block<weighted, sourced>(pool, block, t, t - rows.begin, entry, trail, front);
     }
-    for (; t < rows.end; t += LANES) {
-        const int n = int(std::min<int64_t>(rows.end - t, LANES));
-        double x[LANES], w[LANES];
-        for (int i = 0; i < LANES && n < LANES; i++) {
-            x[i] = rows.values[t + std::min(i, n - 1)];
-            w[i] = i >= n ? 0 : rows.weights ? rows.weights[t + i] : 1;
-        }
-        const Block<true> block = {load(n < LANES ? x : rows.values + t) - level,
-                                   load(n < LANES ? w : rows.weights + t)};
-        advance_block<true, sourced>(pool, block, n, t, t - rows.begin, entry, trail, front);
+    if (const int n = int(rows.end - t)) {
+        const Block<weighted> block = {load_first(n, rows.values + t) - level,
+                                       weighted ? load_first(n, rows.weights + t) : splat(1), n};
+        advance_block<weighted, sourced>(pool, block, t, t - rows.begin, entry, trail, front);
     }
 }
 
 inline void advance(Pool& pool, const Rows& rows, const Entry& entry, std::vector<Link>& trail,
                     Front* front) {
-    (entry.source ? advance_rows<true> : advance_rows<false>)(pool, rows, entry, trail, front);
+    using Variant = decltype(&advance);
+    static constexpr Variant variants[2][2] = {
+        {advance_rows<false, false>, advance_rows<false, true>},
+        {advance_rows<true, false>, advance_rows<true, true>}};
+    variants[rows.weights != nullptr][entry.source != nullptr](pool, rows, entry, trail, front);
 }

@@ -33,10 +33,11 @@ INLINE Runs pooled(const Runs& a, const Runs& b) {
     return {weight, a.mean + step, (a.squares + b.squares) + a.weight * gap * step};
 }
 
-// LANES rows. In a short block the last ones weigh nothing, so their lanes repeat the one before.
+// Up to LANES rows. What the lanes from n on hold, or come to hold, is never used.
 template <bool weighted>
 struct Block {
     Vec values, weights;
+    int n;
 
     INLINE Vec weight_of(int i) const { return weighted ? lane(weights, i) : splat(1); }
 
@@ -59,9 +60,10 @@ struct Block {
         Runs run = {splat(0), splat(0), splat(0)};
         lowest = splat(INF), highest = splat(-INF);
         UNROLL for (int j = 1; j < LANES; j++) {
+            if (j == n) break;
             const Vec added = choose(lanes_before(j), weight_of(j), splat(0));
             run.add(lane(values, j), added, weighted ? run.share_of(added) : load(shares + 7 - j));
-            const Mask begun = weighted ? less(splat(0), run.weight) : lanes_before(j);
+            const Mask begun = lanes_before(j);
             lowest = choose(begun, lower(lowest, run.mean), lowest);
             highest = choose(begun, higher(highest, run.mean), highest);
         }
