@@ -14,6 +14,7 @@ from .._solvers.graphs import DOWN, UP, chain
 from .._solvers.loss import MeanLoss
 from .._solvers.noise import peak_penalty
 from .._solvers.partition import partition_by_size
+from .._solvers.relaxed_peaks import solve_relaxed
 from . import peak_rules
 from .equal_means import pooled_model
 from .limits import check_sizes, check_steps
@@ -74,11 +75,14 @@ class PenalizedPeaks(PeakProblem):
         if self.observed is not observed:
             self.loss = loss.like(self.unsplit).on(self.observed)
         self.labeled = len(labels) > 0
+        self.may_relax = not (self.labeled or edge_peaks)
 
     def solve(self, penalty: float) -> Model:
         nothing = np.empty(0, dtype=np.int64)
         if penalty == math.inf and not self.labeled:
             return self.constrained_model(nothing, nothing.astype(bool), False)
+        if self.may_relax and penalty > 0 and (found := solve_relaxed(self.loss, penalty)):
+            return self.constrained_model(*found, False)
         if self.labeled:
             # No peak gains more than this, and a larger penalty would only swamp the loss.
             penalty = min(penalty, 2 * self.greatest_gain() + 1e-300)

@@ -6,7 +6,7 @@ Each state has a cost function. `graphs` builds the up-down, isotonic and labele
 import numpy as np
 
 from libc.math cimport INFINITY
-from libc.stdint cimport INT32_MAX, int64_t
+from libc.stdint cimport INT32_MAX, int64_t, uint8_t
 from libc.stdlib cimport free
 from libcpp.vector cimport vector
 
@@ -85,14 +85,15 @@ cdef class Program:
     cdef int step(self, int64_t t, const Edge* edges, Py_ssize_t n_edges) except -1 nogil:
         """Follow the edges, which are sorted by target, and take in row t."""
         cdef Py_ssize_t first = 0, stop, s
+        cdef const Function* best
         cdef int64_t row
         for s in range(<Py_ssize_t>self.current.size()):
             stop, row = first, t + s * self.lag
             while stop < n_edges and edges[stop].target == s:
                 stop += 1
             if row < self.loss.n_rows - self.lag:
-                self.enter(&self.following[s], edges + first, stop - first, row)
-                self.take_row(&self.following[s], row)
+                best = self.enter(&self.following[s], edges + first, stop - first, row)
+                self.take_row(best, row, &self.following[s])
             else:
                 copy(&self.current[s], &self.following[s])
             first = stop
@@ -101,20 +102,21 @@ cdef class Program:
             self.collect()
         return 0
 
-    cdef int enter(self, Function* out, const Edge* edges, Py_ssize_t n_edges, int64_t row) \
-            except -1 nogil:
-        """out = the least cost over the edges into one state."""
+    cdef const Function* enter(self, Function* out, const Edge* edges, Py_ssize_t n_edges,
+                               int64_t row) except NULL nogil:
+        """The least cost over the edges into one state, in `out` if it has to be worked out."""
         cdef const Function* best = NULL
         cdef const Function* offer
+        cdef bint adds_peak
         cdef Py_ssize_t e
         for e in range(n_edges):
             offer = &self.current[edges[e].source]
             if offer.size == 0:
                 continue
             if edges[e].direction != 0:
+                adds_peak = edges[e].direction > 0 or edges[e].source == edges[e].target
                 running_min(self.loss, self.low, self.with_last_rows(offer, row),
-                            edges[e].direction, self.penalty if edges[e].direction > 0 else 0,
-                            &self.entering)
+                            edges[e].direction, self.penalty if adds_peak else 0, &self.entering)
                 offer = &self.entering
             if best != NULL:
                 min_of_two(self.loss, self.low, best, offer, &self.merged)
@@ -127,22 +129,19 @@ cdef class Program:
                 best = offer
         if best == NULL:
             out.size = 0
-        elif best != out:
-            copy(best, out)
-        return 0
+            return out
+        return best
 
     cdef const Function* with_last_rows(self, const Function* function, int64_t end) \
             except NULL nogil:
         """A function with the `lag` rows before `end` added."""
         cdef int64_t row
-        if self.lag == 0:
-            return function
-        copy(function, &self.padded)
         for row in range(end - self.lag, end):
-            self.take_row(&self.padded, row)
-        return &self.padded
+            self.take_row(function, row, &self.padded)
+            function = &self.padded
+        return function
 
-    cdef int take_row(self, Function* function, int64_t row) except -1 nogil:
+    cdef int take_row(self, const Function* function, int64_t row, Function* out) except -1 nogil:
         """Add the row's loss, and record the changes just before it that have survived."""
         cdef double weight = weight_of(self.loss, row)
         cdef double x = self.loss.x[row, 0] - self.loss.level
@@ -151,8 +150,13 @@ cdef class Program:
         cdef double square = total * x if self.squares else 0
         cdef Piece* piece
         cdef Py_ssize_t k
+        if out.capacity < function.size:
+            reserve(out, function.size)
+        out.size = function.size
         for k in range(function.size):
-            piece = &function.pieces[k]
+            piece = &out.pieces[k]
+            if out != function:
+                piece[0] = function.pieces[k]
             piece.weight += weight
             piece.total += total
             piece.offset += square
@@ -210,7 +214,9 @@ cdef class Program:
 
 def solve_graph(MeanLoss loss, const int64_t[:, ::1] edges, const int64_t[:, ::1] stages,
                 double penalty, int64_t min_length=1):
-    """The best model that ends in each state, starting from state 0. Changes up are penalized.
+    """The best model that ends in each state, starting from state 0.
+
+    The penalty is for a change up, and for any change that stays in its state.
 
     A row of `edges` is an Edge. A row of `stages` is (stop, first edge, stop edge): up to row
     `stop`, each row is entered through those edges. Each result is None, or a cost that is only
@@ -225,4 +231,17 @@ def solve_graph(MeanLoss loss, const int64_t[:, ::1] edges, const int64_t[:, ::1
             while t < stages[k, 0]:
                 program.step(t, <const Edge*>&edges[stages[k, 1], 0], stages[k, 2] - stages[k, 1])
                 t += 1
+    return [program.decode(state) for state in range(n_states)]
+
+
+def solve_schedule(MeanLoss loss, const int64_t[:, ::1] edges, const int64_t[:, ::1] stages,
+                   const uint8_t[::1] schedule, double penalty):
+    """The same, where row t is entered through the edges of stage `schedule[t]`."""
+    n_states = int(np.max(edges[:, :2])) + 1
+    cdef Program program = Program(loss, n_states, penalty, 0)
+    cdef Py_ssize_t k, t
+    with nogil:
+        for t in range(schedule.shape[0]):
+            k = schedule[t]
+            program.step(t, <const Edge*>&edges[stages[k, 1], 0], stages[k, 2] - stages[k, 1])
     return [program.decode(state) for state in range(n_states)]

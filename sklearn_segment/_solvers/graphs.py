@@ -14,11 +14,11 @@ _Edge = tuple[int, int, int]
 
 
 class Graph(NamedTuple):
-    """The arguments of `solve_graph`, and for each final state whether it is in a peak."""
+    """The arguments of `solve_graph`, and the states in which a model may end."""
 
     edges: np.ndarray
     stages: np.ndarray
-    finals: dict[int, bool]
+    finals: list[int]
 
 
 class PeakRule(NamedTuple):
@@ -35,7 +35,7 @@ class PeakRule(NamedTuple):
     most: float
 
 
-def _graph(stages: list[tuple[int, list[_Edge]]], finals: dict[int, bool]) -> Graph:
+def graph_of(stages: list[tuple[int, list[_Edge]]], finals: list[int]) -> Graph:
     edges: list[_Edge] = []
     table = []
     for stop, stage in stages:
@@ -49,7 +49,7 @@ def chain(n_rows: int, directions: Sequence[int]) -> Graph:
     """State k is the model whose k changes go in the first k directions."""
     stays = [(k, k, STAY) for k in range(len(directions) + 1)]
     changes = [(k, k + 1, direction) for k, direction in enumerate(directions)]
-    return _graph([(1, stays), (n_rows, stays + changes)], {})
+    return graph_of([(1, stays), (n_rows, stays + changes)], list(range(len(stays))))
 
 
 def peak_graph(
@@ -64,17 +64,17 @@ def peak_graph(
     active: list[PeakRule] = []
     states: dict[_State, int] = {(False, ()): 0}
     stages: list[tuple[int, list[_Edge]]] = []
-    finals: dict[int, bool] = {}
+    finals: list[int] = []
     for begin, stop in pairwise(cuts):
         before, active = active, [rule for rule in active if rule.stop > begin]
         while pending and pending[-1].first == begin:
             active.append(pending.pop())
         if begin == n_rows:
-            finals = {
-                index: state[0]
+            finals = [
+                index
                 for state, index in states.items()
                 if (open_end or not state[0]) and _may_end(state, before, active, begin)
-            }
+            ]
             break
         sides = (False, True) if begin > 0 or open_start else (False,)
         states, edges = _first_boundary(states, sides, before, active, begin)
@@ -82,7 +82,7 @@ def peak_graph(
         if stop > begin + 1:
             states, more = _later_boundaries(states, active, begin, stop)
             stages += more
-    return _graph(stages, finals) if finals else None
+    return graph_of(stages, finals) if finals else None
 
 
 def _follow(
