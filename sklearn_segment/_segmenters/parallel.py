@@ -57,7 +57,11 @@ def _parallel(n_jobs: int | None) -> Parallel:
 
 
 def _balance(lengths: Sequence[int], n_batches: int) -> list[list[int]]:
-    """Batches of about equal total length, the longest signals first."""
+    """Batches of about equal total length, the longest signals first.
+
+    The batch of the shortest goes ahead of all: its time is spent in Python, which can only run
+    beside another thread's long solves.
+    """
     share = sum(lengths) / n_batches
     batches: list[list[int]] = []
     filled = share
@@ -67,7 +71,7 @@ def _balance(lengths: Sequence[int], n_batches: int) -> list[list[int]]:
             filled = 0
         batches[-1].append(i)
         filled += lengths[i]
-    return batches
+    return batches[-1:] + batches[:-1]
 
 
 def _run(function: Callable[..., T], batch: list[tuple[Any, ...]], stop: _Stop) -> list[T]:

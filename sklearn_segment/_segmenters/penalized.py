@@ -69,7 +69,7 @@ class PenalizedSegmenter(BaseSegmenter):
             return
         own_recipe = isinstance(self.penalty, str)
         labeled = [sample for sample in samples if len(sample.labels)]
-        regressor = ErrorCurveRegressor(n_jobs=self.n_jobs) if own_recipe else clone(self.penalty)
+        regressor = ErrorCurveRegressor() if own_recipe else clone(self.penalty)
         if not labeled and _needs_labels(regressor):
             raise ValueError(
                 f"penalty={self.penalty!r} is learned from labels, but y holds none. "

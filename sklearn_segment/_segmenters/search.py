@@ -6,6 +6,7 @@ between them or proves that there is none (Haynes, Eckley and Fearnhead, 2017).
 """
 
 import math
+from bisect import bisect
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -102,7 +103,7 @@ def model_path(problem: Problem, max_segments: int | None) -> list[tuple[Model, 
 
 
 def onset_penalties(problem: Problem, counts: Sequence[int]) -> list[float]:
-    """The penalty below which the model first has each count of changes, or of peaks.
+    """The penalty below which the model first has each sorted count of changes, or of peaks.
 
     It is 0 if the model never has so many.
     """
@@ -112,7 +113,7 @@ def onset_penalties(problem: Problem, counts: Sequence[int]) -> list[float]:
         return (len(model.changes) + per_unit - 1) // per_unit
 
     def straddles(small: Probe, large: Probe) -> bool:
-        return any(count(small.model) < wanted <= count(large.model) for wanted in counts)
+        return bisect(counts, count(small.model)) < bisect(counts, count(large.model))
 
     models = [each.model for each in explore(problem, straddles)]
     onsets = [(count(large), crossing(small, large)) for small, large in pairwise(models)]

@@ -69,6 +69,14 @@ def test_isotonic_equals_enumeration(rng, loss, constraint, direction):
             assert each.to_frame()["n_rows"].min() >= length
 
 
+def test_the_quick_split_of_long_segments_equals_the_general_one(rng):
+    for _ in range(20):
+        x, length = rng.normal(size=900) + oracles.random_values(rng, 900), rng.choice([1, 40])
+        model = BinarySegmentation(n_segments=6, min_segment_length=length)
+        general = model.fit_predict(Signal(x, weights=np.ones(900)))
+        np.testing.assert_array_equal(model.fit_predict(x), general)
+
+
 @pytest.mark.parametrize("loss", LOSSES)
 def test_each_binary_split_is_the_best_single_step(rng, loss):
     for _ in range(15):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from libc.math cimport fabs
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
@@ -9,6 +10,15 @@ from ..interrupt cimport pace
 from ..loss cimport MEAN, WEIGHT, Loss, MeanLoss, Point, Split, merge_means, weight_of
 
 from ..noise import noise_variance, schwarz_penalty, typical_level
+
+
+cdef enum:
+    STRIDE = 32
+
+
+cdef struct Swing:
+    double total
+    double most  # the sum of absolute values, which no partial sum exceeds
 
 
 cdef class Square(MeanLoss):
@@ -75,14 +85,26 @@ cdef class Square(MeanLoss):
             return Loss.best_split(self, begin, end, min_length, best)
         # A split after k of n rows gains n s^2 / (k (n - k)), s being the sum of k residuals.
         cdef const double* x = &self.x[begin, 0]
-        cdef int64_t k, n = end - begin, best_k = 0
+        cdef int64_t k, done = 0, n = end - begin, best_k = 0
         cdef double mean = sum_about(x, n, x[0]) / n
         cdef double s = 0, highest = -1, sizes
-        for k in range(1, n - min_length + 1):
-            s += (x[k - 1] - x[0]) - mean
-            sizes = <double>k * (n - k)
-            if s * s > highest * sizes and k >= min_length:
-                highest, best_k = s * s / sizes, k
+        cdef Swing swing
+        while done < n - min_length:
+            if done + STRIDE < n:
+                # Most strides are passed whole, since s cannot get far enough within them.
+                swing = swing_of(x + done, x[0], mean)
+                sizes = min(<double>(done + 1) * (n - done - 1),
+                            <double>(done + STRIDE) * (n - done - STRIDE))
+                if (fabs(s) + swing.most) * (fabs(s) + swing.most) < highest * sizes:
+                    s += swing.total
+                    done += STRIDE
+                    continue
+            for k in range(done + 1, min(done + <int64_t>STRIDE, n - min_length) + 1):
+                s += (x[k - 1] - x[0]) - mean
+                sizes = <double>k * (n - k)
+                if s * s > highest * sizes and k >= min_length:
+                    highest, best_k = s * s / sizes, k
+            done += STRIDE
         best[0] = Split(begin + best_k if best_k else 0, n * highest)
         return pace(&self.work, n)
 
@@ -93,6 +115,17 @@ cdef class Square(MeanLoss):
     def parameters(self, stats):
         means = stats[:, 1:1 + self.n_columns] + np.array(self.levels)
         return {"mean": means if self.n_columns > 1 else means[:, 0]}
+
+
+cdef inline Swing swing_of(const double* x, double origin, double mean) noexcept nogil:
+    """Of the next STRIDE residuals."""
+    cdef double a, b, total = 0, most = 0
+    cdef int i
+    for i in range(0, STRIDE, 2):
+        a, b = (x[i] - origin) - mean, (x[i + 1] - origin) - mean
+        total += a + b
+        most += fabs(a) + fabs(b)
+    return Swing(total, most)
 
 
 cdef double sum_about(const double* x, int64_t n, double origin) noexcept nogil:

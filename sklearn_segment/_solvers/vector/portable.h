@@ -12,23 +12,16 @@ struct Opening {
 // Take one row into every candidate, and give the best of them, or -1.
 inline int64_t take_row(Pool& pool, double value, double weight) {
     double *costs = pool[COST], *means = pool[MEAN], *weights = pool[WEIGHT];
-    const int64_t size = pool.size;
-    // In pairs, which compilers turn into the two-lane instructions that every processor has.
-    // The pool's margin takes the odd one.
-    for (int64_t k = 0; k < size; k += 2) {
-        double cost[2], mean[2], total[2];
-        for (int j = 0; j < 2; j++) {
-            const double gap = value - means[k + j];
-            total[j] = weights[k + j] + weight;
-            const double step = weight / total[j] * gap;
-            mean[j] = means[k + j] + step;
-            cost[j] = costs[k + j] + weights[k + j] * gap * step;
-        }
-        costs[k] = cost[0], costs[k + 1] = cost[1];
-        means[k] = mean[0], means[k + 1] = mean[1];
-        weights[k] = total[0], weights[k + 1] = total[1];
+    int64_t best = -1;
+    double lowest = INF;
+    for (int64_t k = 0, size = pool.size; k < size; k++) {
+        const double before = weights[k], gap = value - means[k];
+        const double step = weight / (before + weight) * gap;
+        const double cost = costs[k] + before * gap * step;
+        costs[k] = cost, means[k] += step, weights[k] = before + weight;
+        if (cost < lowest) lowest = cost, best = k;
     }
-    return size ? std::min_element(costs, costs + size) - costs : -1;
+    return best;
 }
 
 // Drop the candidates that fail a test, and add one that starts at `row`.
@@ -36,23 +29,27 @@ inline void prune_and_open(Pool& pool, const Opening& opening, double row) {
     double *costs = pool[COST], *means = pool[MEAN], *weights = pool[WEIGHT], *rows = pool[ROW];
     double *above = pool[RISE_ABOVE], *below = pool[FALL_BELOW], *links = pool[LINK];
     double high = opening.mean, low = opening.mean;
-    int64_t kept = 0;
-    for (int64_t k = 0, size = pool.size; k < size; k++) {
+    const auto passes = [&](int64_t k) {
         const double mean = means[k];
-        double rise = above[k], fall = below[k];
-        if (rise > -INF && rows[k] > opening.start)
+        if (above[k] > -INF && rows[k] > opening.start)
             high = std::max(high, mean), low = std::min(low, mean);
-        const double rise_margin = mean - rise, fall_margin = fall - mean;
-        if (std::max(rise_margin, fall_margin) <= 0 || costs[k] > opening.cost) continue;
-        if (k == size - 1) {  // its first row decides which way it goes
-            above[k] = rise = rise_margin > 0 ? rise : INF;
-            below[k] = fall = fall_margin > 0 ? fall : -INF;
-        }
-        if (kept < k) {
-            costs[kept] = costs[k], means[kept] = mean, weights[kept] = weights[k];
-            rows[kept] = rows[k], above[kept] = rise, below[kept] = fall, links[kept] = links[k];
-        }
-        kept++;
+        return std::max(mean - above[k], below[k] - mean) > 0 && costs[k] <= opening.cost;
+    };
+    const int64_t size = pool.size;
+    if (size > 0) {  // the first row of the newest decides which way it goes
+        const int64_t k = size - 1;
+        const double rise[] = {INF, above[k]}, fall[] = {-INF, below[k]};
+        above[k] = rise[means[k] > above[k]], below[k] = fall[means[k] < below[k]];
+    }
+    // Mostly it is the newest few that fail, so the others need not be moved.
+    int64_t kept = 0;
+    while (kept < size && passes(kept)) kept++;
+    for (int64_t k = kept + 1; k < size; k++) {
+        const bool keep = passes(k);
+        costs[kept] = costs[k], means[kept] = means[k], weights[kept] = weights[k];
+        rows[kept] = rows[k], links[kept] = links[k];
+        above[kept] = above[k], below[kept] = below[k];
+        kept += keep;
     }
     costs[kept] = opening.cost, means[kept] = 0, weights[kept] = 0, rows[kept] = row;
     above[kept] = high, below[kept] = low, links[kept] = unrecorded(opening.link);
