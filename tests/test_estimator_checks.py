@@ -2,7 +2,7 @@
 
 import pytest
 from sklearn.preprocessing import StandardScaler
-from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.utils.estimator_checks import check_estimator
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from sklearn_segment import (
@@ -85,7 +85,8 @@ class RowsAsSignals(SignalFeatures):
         return super().transform(validate_data(self, X, reset=False, ensure_all_finite="allow-nan"))
 
 
-@parametrize_with_checks(
+@pytest.mark.parametrize(
+    "estimator",
     [
         OptimalPartitioning(),
         LabeledOptimalPartitioning(),
@@ -95,13 +96,14 @@ class RowsAsSignals(SignalFeatures):
         LabeledPeaks(),
         PerSignal(StandardScaler()),
     ],
-    expected_failed_checks=lambda _: ORDERED_ROWS,
+    ids=repr,
 )
-def test_estimators_of_signals(estimator, check):
-    check(estimator)
+def test_estimators_of_signals(estimator):
+    check_estimator(estimator, expected_failed_checks=ORDERED_ROWS, on_skip=None)
 
 
-@parametrize_with_checks(
+@pytest.mark.parametrize(
+    "estimator",
     [
         BICPenalty(),
         ConstantPenalty(),
@@ -109,7 +111,8 @@ def test_estimators_of_signals(estimator, check):
         SquaredHingeRegressorCV(alphas=4, cv=2),
         ErrorCurveRegressor(cv=2),
         RowsAsSignals("basic"),
-    ]
+    ],
+    ids=repr,
 )
-def test_estimators_of_rows(estimator, check):
-    check(estimator)
+def test_estimators_of_rows(estimator):
+    check_estimator(estimator, on_skip=None)
