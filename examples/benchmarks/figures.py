@@ -39,10 +39,11 @@ def draw(path: Path) -> None:
     figure = Figure(figsize=(10, 7), layout="constrained")
     (by_size, ratios), (by_labels, by_penalty) = figure.subplots(2, 2)
     sizes, flat, seconds = 10 ** np.arange(2, 7), steps(N, N), {}
+    fpop(flat, 20.0)  # so that numba compiles
     for name in COLOURS:
         reach = sizes[sizes <= (N if name == "opart" else np.inf)]
         seconds[name] = _line(
-            by_size, name, reach, lambda n, a=name: _solver(a, steps(n, 1000), 20)
+            by_size, name, reach, lambda n, a=name: _solver(a, steps(n, 1000), 20.0)
         )
         penalties = np.logspace(-2, 4, 4 if name == "opart" else 7)
         _line(by_penalty, name, penalties, partial(_solver, name, steps(N, 1000)))

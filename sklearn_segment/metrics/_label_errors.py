@@ -115,7 +115,7 @@ def _is_many(y_true: Any, y_pred: Any) -> bool:
     if first is None or isinstance(first, pd.DataFrame | Labels):
         return True
     if isinstance(first, dict):
-        return np.ndim(first.get("start")) > 0
+        return np.ndim(first.get("start", 0)) > 0
     if np.isscalar(first):
         return False
     if len(first) == 0 or isinstance(next(iter(first)), list | tuple | dict | np.ndarray):
