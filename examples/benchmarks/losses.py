@@ -13,7 +13,7 @@ from skchange.interval_scorers import GaussianCost, L2Cost, LinearTrendCost, Poi
 
 from sklearn_segment import OptimalPartitioning
 
-from .measure import Rows, check_no_worse, race, sum_of_squares
+from .measure import Rows, check_no_worse, for_a_minute, race, sum_of_squares
 from .peers import fpop
 
 MIN_LENGTH = {"mean_variance": 3, "linear": 3}
@@ -77,15 +77,17 @@ def against_peers() -> Rows:
                 loss != "poisson" and (n, changes) == (10_000, "many")
             ):
                 peers["ruptures"] = with_ruptures
-            runners = (partial(peer, loss, x, penalty) for peer in peers.values())
+            runners = (partial(for_a_minute, peer, loss, x, penalty) for peer in peers.values())
             seconds, (ours, *theirs) = race(partial(model.fit_predict, x), *runners, budget=1)
-            for each in theirs:
-                check_no_worse(x, ours, each, penalty, COSTS[loss])
+            ratios = {}
+            for peer, found, taken in zip(peers, theirs, seconds[1:], strict=True):
+                ratios[peer] = f"{'over ' * (found is None)}{taken / seconds[0]:.1f}x"
+                if found is not None:
+                    check_no_worse(x, ours, found, penalty, COSTS[loss])
             row = {
                 "loss": loss,
                 "points": f"{n:,}",
                 "changes": changes,
                 "ms": f"{1e3 * seconds[0]:.1f}",
             }
-            ratios = {p: f"{s / seconds[0]:.1f}x" for p, s in zip(peers, seconds[1:], strict=True)}
             yield row | {"skchange": "", "ruptures": ""} | ratios

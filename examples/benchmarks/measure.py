@@ -1,6 +1,7 @@
 """Timing, and comparing answers."""
 
 import os
+import signal
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -23,6 +24,22 @@ def race(*runners: Callable[[], Any], rounds: int = 5, budget: float = 6) -> tup
         if time.monotonic() - started > budget:
             break
     return best, results
+
+
+def for_a_minute(runner: Callable[..., Any], *arguments: Any) -> Any:
+    """The result, or None if it is not there within a minute."""
+
+    def give_up(*_: Any) -> None:
+        raise TimeoutError
+
+    signal.signal(signal.SIGALRM, give_up)
+    signal.alarm(60)
+    try:
+        return runner(*arguments)
+    except TimeoutError:
+        return None
+    finally:
+        signal.alarm(0)
 
 
 @contextmanager
