@@ -19,7 +19,7 @@ else:
     FLAGS = ["-O2", "-g0", "-std=c++17", "-fno-math-errno"]
 
 # -O3 pays in these modules; elsewhere it only slows the build.
-HOT = {"pieces", "constrained"}
+HOT = {"pieces", "constrained", "relaxed", "layer"}
 PACKAGE = Path("sklearn_segment")
 
 extensions = [

@@ -14,7 +14,7 @@ from .._solvers.graphs import DOWN, UP, chain
 from .._solvers.loss import MeanLoss
 from .._solvers.noise import peak_penalty
 from .._solvers.partition import partition_by_size
-from .._solvers.relaxed_peaks import solve_relaxed
+from .._solvers.relaxed_peaks import peaks_by_penalty, peaks_by_size
 from . import peak_rules
 from .equal_means import pooled_model
 from .limits import check_sizes, check_steps
@@ -81,7 +81,7 @@ class PenalizedPeaks(PeakProblem):
         nothing = np.empty(0, dtype=np.int64)
         if penalty == math.inf and not self.labeled:
             return self.constrained_model(nothing, nothing.astype(bool), False)
-        if self.may_relax and penalty > 0 and (found := solve_relaxed(self.loss, penalty)):
+        if self.may_relax and penalty > 0 and (found := peaks_by_penalty(self.loss, penalty)):
             return self.constrained_model(*found, False)
         if self.labeled:
             # No peak gains more than this, and a larger penalty would only swamp the loss.
@@ -140,6 +140,8 @@ class PeaksBySize(PeakProblem):
 
     def optima(self) -> list[tuple[Model, np.ndarray]]:
         """The GPDPA. With edge peaks, each size has up to four ways to start and end."""
+        if not self.edge_peaks and (found := peaks_by_size(self.loss, self.reached)):
+            return [self.optimum(changes, equal, False) for changes, equal in found]
         best: dict[int, tuple[float, np.ndarray, np.ndarray, bool]] = {}
         for in_peak in (False, True) if self.edge_peaks and self.reached else (False,):
             directions = ([UP, DOWN] * self.reached)[in_peak : len(self.observed) - 1 + in_peak]
@@ -150,13 +152,13 @@ class PeaksBySize(PeakProblem):
                 allowed = self.edge_peaks or k % 2 == 0
                 if allowed and (n_peaks not in best or cost < best[n_peaks][0]):
                     best[n_peaks] = cost, changes, equal, in_peak
-        return [
-            (
-                self.constrained_model(changes, equal, in_peak),
-                peak_rules.alternating(len(changes) + 1, in_peak),
-            )
-            for _, (_, changes, equal, in_peak) in sorted(best.items())
-        ]
+        return [self.optimum(*best[n_peaks][1:]) for n_peaks in sorted(best)]
+
+    def optimum(
+        self, changes: np.ndarray, equal: np.ndarray, in_peak: bool
+    ) -> tuple[Model, np.ndarray]:
+        meant = peak_rules.alternating(len(changes) + 1, in_peak)
+        return self.constrained_model(changes, equal, in_peak), meant
 
     def baselines(self) -> list[tuple[Model, np.ndarray]]:
         n_rows, n_segments = len(self.observed), 2 * self.reached + 1

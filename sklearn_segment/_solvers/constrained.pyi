@@ -7,6 +7,3 @@ from .loss import Loss
 def solve_graph(
     loss: Loss, edges: np.ndarray, stages: np.ndarray, penalty: float, min_length: int = 1
 ) -> list[tuple[float, np.ndarray, np.ndarray] | Any]: ...
-def solve_schedule(
-    loss: Loss, edges: np.ndarray, stages: np.ndarray, schedule: np.ndarray, penalty: float
-) -> list[tuple[float, np.ndarray, np.ndarray] | None]: ...

@@ -6,12 +6,14 @@ Each state has a cost function. `graphs` builds the up-down, isotonic and labele
 import numpy as np
 
 from libc.math cimport INFINITY
-from libc.stdint cimport INT32_MAX, int64_t, uint8_t
+from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 from libcpp.vector cimport vector
 
+from .curve cimport Curve, domain, row_curve
+from .decisions cimport Decisions, Reference, decide, is_full
 from .interrupt cimport pace
-from .loss cimport MeanLoss, Point, weight_of
+from .loss cimport MeanLoss, Point
 from .pieces cimport (
     NEW_EQUAL,
     RECORDED,
@@ -24,12 +26,6 @@ from .pieces cimport (
     reserve,
     running_min,
 )
-
-
-cdef struct Decision:
-    int row
-    int parent  # -1 for none
-    bint equal  # the means on both sides of the change are the same
 
 
 cdef struct Edge:
@@ -53,21 +49,16 @@ cdef class Program:
     cdef int64_t lag, work
     cdef vector[Function] current, following
     cdef Function entering, merged, padded
-    cdef vector[Decision] decisions
-    cdef size_t collect_at
+    cdef Decisions decisions
 
     def __init__(self, MeanLoss loss not None, n_states, double penalty, int64_t lag):
-        if loss.n_rows > INT32_MAX:
-            raise ValueError(f"At most {INT32_MAX} rows are possible, not {loss.n_rows}.")
         self.loss, self.penalty, self.lag = loss, penalty, lag
         self.squares = not loss.nonnegative
         self.current.resize(n_states)
         self.following.resize(n_states)
-        self.collect_at = 1 << 14
-        cdef double lowest = loss.values.min() - loss.level
-        cdef double highest = loss.values.max() - loss.level
-        self.low = loss.at_mean(lowest)
-        cdef Point high = loss.at_mean(highest if highest > lowest else 2 * abs(lowest) + 1)
+        self.decisions = Decisions(loss.n_rows)
+        cdef Point high
+        self.low, high = domain(loss)
         reserve(&self.current[0], 1)
         self.current[0].pieces[0] = Piece(0, 0, 0, high, -1, RECORDED)
         self.current[0].size = 1
@@ -98,7 +89,7 @@ cdef class Program:
                 copy(&self.current[s], &self.following[s])
             first = stop
         self.current.swap(self.following)
-        if self.decisions.size() > self.collect_at:
+        if is_full(self.decisions):
             self.collect()
         return 0
 
@@ -114,7 +105,7 @@ cdef class Program:
             if offer.size == 0:
                 continue
             if edges[e].direction != 0:
-                adds_peak = edges[e].direction > 0 or edges[e].source == edges[e].target
+                adds_peak = edges[e].direction > 0
                 running_min(self.loss, self.low, self.with_last_rows(offer, row),
                             edges[e].direction, self.penalty if adds_peak else 0, &self.entering)
                 offer = &self.entering
@@ -143,11 +134,7 @@ cdef class Program:
 
     cdef int take_row(self, const Function* function, int64_t row, Function* out) except -1 nogil:
         """Add the row's loss, and record the changes just before it that have survived."""
-        cdef double weight = weight_of(self.loss, row)
-        cdef double x = self.loss.x[row, 0] - self.loss.level
-        cdef double total = weight * x
-        # Without its x^2, one far row would leave a huge offset that drowns all later costs.
-        cdef double square = total * x if self.squares else 0
+        cdef Curve added = row_curve(self.loss, row, self.squares)
         cdef Piece* piece
         cdef Py_ssize_t k
         if out.capacity < function.size:
@@ -157,43 +144,24 @@ cdef class Program:
             piece = &out.pieces[k]
             if out != function:
                 piece[0] = function.pieces[k]
-            piece.weight += weight
-            piece.total += total
-            piece.offset += square
+            piece.weight += added.weight
+            piece.total += added.total
+            piece.offset += added.offset
             if piece.origin != RECORDED:
-                self.decisions.push_back(Decision(row, piece.decision, piece.origin == NEW_EQUAL))
-                piece.decision, piece.origin = self.decisions.size() - 1, RECORDED
+                piece.decision = decide(
+                    self.decisions, row, piece.decision, piece.origin == NEW_EQUAL
+                )
+                piece.origin = RECORDED
         return pace(&self.work, 1 + 8 * function.size)
 
     cdef int collect(self) except -1 nogil:
-        """Drop the decisions that no piece leads back to."""
-        cdef vector[int] moved  # the new index plus one, or 0 if unreachable
+        cdef vector[Reference] references
         cdef Py_ssize_t k
-        cdef size_t s, d
-        cdef int link, kept = 0
-        moved.resize(self.decisions.size())
+        cdef size_t s
         for s in range(self.current.size()):
             for k in range(self.current[s].size):
-                link = self.current[s].pieces[k].decision
-                while link >= 0 and not moved[link]:
-                    moved[link] = 1
-                    link = self.decisions[link].parent
-        for d in range(self.decisions.size()):
-            if moved[d]:
-                self.decisions[kept] = self.decisions[d]
-                if self.decisions[kept].parent >= 0:
-                    self.decisions[kept].parent = moved[self.decisions[kept].parent] - 1
-                kept += 1
-                moved[d] = kept
-        for s in range(self.current.size()):
-            for k in range(self.current[s].size):
-                link = self.current[s].pieces[k].decision
-                self.current[s].pieces[k].decision = moved[link] - 1 if link >= 0 else -1
-        self.decisions.resize(kept)
-        self.collect_at = max(self.collect_at, 3 * <size_t>kept)
-        if self.collect_at > INT32_MAX // 2:
-            raise MemoryError("Too many changes to keep track of; ask for fewer segments.")
-        return 0
+                references.push_back(&self.current[s].pieces[k].decision)
+        return self.decisions.collect(references)
 
     cdef tuple decode(self, Py_ssize_t state):
         cdef Minimum best = minimize(
@@ -201,22 +169,14 @@ cdef class Program:
         )
         if best.value == INFINITY:
             return None
-        rows, equal = [], []
-        cdef int64_t link = best.decision
-        while link >= 0:
-            rows.append(self.decisions[link].row)
-            equal.append(self.decisions[link].equal)
-            link = self.decisions[link].parent
-        rows.reverse()
-        equal.reverse()
-        return best.value, np.array(rows, dtype=np.int64), np.array(equal, dtype=bool)
+        return best.value, *self.decisions.trace(best.decision)
 
 
 def solve_graph(MeanLoss loss, const int64_t[:, ::1] edges, const int64_t[:, ::1] stages,
                 double penalty, int64_t min_length=1):
     """The best model that ends in each state, starting from state 0.
 
-    The penalty is for a change up, and for any change that stays in its state.
+    The penalty is for a change up.
 
     A row of `edges` is an Edge. A row of `stages` is (stop, first edge, stop edge): up to row
     `stop`, each row is entered through those edges. Each result is None, or a cost that is only
@@ -231,17 +191,4 @@ def solve_graph(MeanLoss loss, const int64_t[:, ::1] edges, const int64_t[:, ::1
             while t < stages[k, 0]:
                 program.step(t, <const Edge*>&edges[stages[k, 1], 0], stages[k, 2] - stages[k, 1])
                 t += 1
-    return [program.decode(state) for state in range(n_states)]
-
-
-def solve_schedule(MeanLoss loss, const int64_t[:, ::1] edges, const int64_t[:, ::1] stages,
-                   const uint8_t[::1] schedule, double penalty):
-    """The same, where row t is entered through the edges of stage `schedule[t]`."""
-    n_states = int(np.max(edges[:, :2])) + 1
-    cdef Program program = Program(loss, n_states, penalty, 0)
-    cdef Py_ssize_t k, t
-    with nogil:
-        for t in range(schedule.shape[0]):
-            k = schedule[t]
-            program.step(t, <const Edge*>&edges[stages[k, 1], 0], stages[k, 2] - stages[k, 1])
     return [program.decode(state) for state in range(n_states)]

@@ -4,6 +4,15 @@ from libcpp.vector cimport vector
 
 cdef extern from "layer.h" namespace "segment" nogil:
     enum: CHUNK
+    enum: BATCH
+
+    cdef struct Rows:
+        const double* values
+        const double* weights
+        const double* ends
+        double level
+        int64_t begin
+        int64_t end
 
     cdef struct Link:
         int64_t row
@@ -20,6 +29,7 @@ cdef extern from "layer.h" namespace "segment" nogil:
         const Front* source
         double source_penalty
         double own_penalty
+        const Rows* pooled
 
 
 ctypedef vector[Link] Trail
@@ -39,6 +49,7 @@ cdef class Layer:
     cdef int start(self) except -1 nogil
     cdef int advance(self, int64_t begin, int64_t end, const Entry* entry, Trail* trail,
                      Front* front) except -1 nogil
+    cdef double screen(self, Rows* rows, bint allowed, double penalty) except? -1 nogil
     cdef int freeze(self) except -1 nogil
     cdef int absorb(self, Layer other) except -1 nogil
     cdef void clear(self) noexcept nogil

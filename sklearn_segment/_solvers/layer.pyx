@@ -14,6 +14,11 @@ cdef class Layer:
         null, and let a segment start as `entry` says. Best models are recorded on `trail`."""
         return 0
 
+    cdef double screen(self, Rows* rows, bint allowed, double penalty) except? -1 nogil:
+        """If it can, replace the signal's rows [begin, end) by fewer that have the same optimum,
+        and give the loss which that leaves out. Removing a change there saves `penalty`."""
+        return 0
+
     cdef int freeze(self) except -1 nogil:
         """Note the edge of a label: no change so far may be moved to a later row, or back."""
         return 0

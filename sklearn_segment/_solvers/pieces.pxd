@@ -10,7 +10,7 @@ cdef enum Origin:
 
 
 cdef struct Piece:
-    # weight * partition(m) - total * natural(m) + offset, from the piece before up to `upper`
+    # A Curve, from the piece before up to `upper`
     double weight
     double total
     double offset

@@ -4,19 +4,11 @@ The operators are those of Hocking, Rigaill, Fearnhead and Bourque (2020), for a
 `low` is the lower end of the domain throughout.
 """
 
-from libc.math cimport INFINITY, fabs, sqrt
+from libc.math cimport INFINITY
 from libc.stdlib cimport realloc
 from libc.string cimport memcpy
 
-# Costs closer than this, relatively, are tied. Without it rounding would breed slivers.
-cdef double TIE = 1e-14
-
-
-cdef struct Curve:
-    # The coefficients of a piece, or of the difference of two.
-    double weight
-    double total
-    double offset
+from .curve cimport Curve, find_root, lowest_point, slope, tie_margin, value
 
 
 cdef inline Curve curve_of(const Piece* piece) noexcept nogil:
@@ -25,15 +17,6 @@ cdef inline Curve curve_of(const Piece* piece) noexcept nogil:
 
 cdef inline Curve difference(const Piece* a, const Piece* b) noexcept nogil:
     return Curve(a.weight - b.weight, a.total - b.total, a.offset - b.offset)
-
-
-cdef inline double value(Curve curve, const Point* at) noexcept nogil:
-    return curve.weight * at.partition - curve.total * at.natural + curve.offset
-
-
-cdef inline double slope(Curve curve, const Point* at) noexcept nogil:
-    """With respect to the natural parameter, in which a curve of positive weight is convex."""
-    return curve.weight * at.mean - curve.total
 
 
 cdef int reserve(Function* function, Py_ssize_t capacity) except -1 nogil:
@@ -52,59 +35,6 @@ cdef int copy(const Function* function, Function* out) except -1 nogil:
     if function.size > 0:
         memcpy(out.pieces, function.pieces, function.size * sizeof(Piece))
     return 0
-
-
-cdef Point find_root(MeanLoss loss, Curve curve, const Point* low, const Point* high,
-                     double tolerance) noexcept nogil:
-    """Where a curve crosses zero between two points of opposite sign.
-
-    Each step solves the curve's quadratic model, or bisects if that would leave the bracket. The
-    model is in the mean or in the natural parameter, whichever the curve is straighter in.
-    """
-    cdef Point left = low[0], right = high[0], at = low[0]
-    cdef double height = value(curve, low), other = value(curve, high)
-    cdef double sign = -1 if height > 0 else 1  # of the slope at the root
-    cdef double gradient, variance, step
-    cdef bint by_mean
-    cdef int _
-    if fabs(other * slope(curve, low)) < fabs(height * slope(curve, high)) or curve.total == 0:
-        at, height = right, other
-    for _ in range(200):
-        gradient, variance = slope(curve, &at), loss.variance(at.mean)
-        by_mean = fabs(curve.weight * at.mean) > fabs(curve.total) and at.mean > 0
-        step = gradient * gradient - 2 * height * variance * (
-            curve.total / at.mean if by_mean else curve.weight
-        )
-        step = -2 * height / (gradient + sign * sqrt(max(step, 0)))
-        if fabs(step * variance) < 1e-8 * fabs(at.mean):
-            # So near that the point can be moved along its tangent.
-            return Point(min(max(at.mean + step * variance, left.mean), right.mean),
-                         at.natural + step, at.partition + step * at.mean)
-        if by_mean and left.mean < at.mean + step * variance < right.mean:
-            at = loss.at_mean(at.mean + step * variance)
-        elif left.natural < at.natural + step < right.natural:
-            at = loss.at_natural(at.natural + step)
-        else:
-            at = loss.at_mean((left.mean + right.mean) / 2)
-        if not left.mean < at.mean < right.mean:
-            return left if at.mean <= left.mean else right
-        height = value(curve, &at)
-        if fabs(height) <= tolerance:
-            break
-        if height * sign < 0:
-            left = at
-        else:
-            right = at
-    return at
-
-
-cdef inline Point lowest_point(MeanLoss loss, Curve curve, const Point* left, const Point* right) \
-        noexcept nogil:
-    if slope(curve, left) >= 0:
-        return left[0]
-    if slope(curve, right) <= 0:
-        return right[0]
-    return loss.at_mean(curve.total / curve.weight)
 
 
 cdef Minimum minimize(MeanLoss loss, Point low, const Function* function) noexcept nogil:
@@ -163,7 +93,7 @@ cdef inline Piece* walk(MeanLoss loss, const Point* low, const Function* functio
             bottom = &turn
 
         if level < INFINITY:
-            tolerance = TIE * (fabs(level) + fabs(curve.offset))
+            tolerance = tie_margin(level, curve.offset)
             if value(curve, bottom) >= level - tolerance:
                 continue
             if value(curve, near) > level + tolerance:
@@ -252,7 +182,7 @@ cdef inline bint may_cross_twice(Curve gap, const Point* left, const Point* righ
 cdef void write_contested(Writer* writer, MeanLoss loss, const Piece* older, const Piece* newer,
                           const Point* left, const Point* right) noexcept nogil:
     cdef Curve gap = difference(newer, older)
-    cdef double tolerance = TIE * (fabs(older.offset) + fabs(newer.offset))
+    cdef double tolerance = tie_margin(older.offset, newer.offset)
     cdef Point turn
     if may_cross_twice(gap, left, right, tolerance):
         turn = loss.at_mean(min(max(gap.total / gap.weight, left.mean), right.mean))

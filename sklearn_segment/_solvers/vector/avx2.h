@@ -1,4 +1,4 @@
-// kernel.h with AVX2. avx512.h says what the operations do.
+// The kernel and the screen with AVX2. avx512.h says what the operations do.
 #define TARGET __attribute__((target("avx2,fma,popcnt")))
 #define INLINE TARGET FORCE_INLINE
 
@@ -45,7 +45,42 @@ INLINE Mask flagged(const uint8_t* p) {
     return Mask(_mm256_cmpgt_epi64(flags, _mm256_setzero_si256()));
 }
 
+INLINE double sum(Vec a) {
+    const __m128d halves = _mm256_castpd256_pd128(a) + _mm256_extractf128_pd(a, 1);
+    return halves[0] + halves[1];
+}
+
+constexpr int FLOATS = 8;
+using Floats = __m256;
+using Words = uint32_t __attribute__((vector_size(32)));
+
+INLINE Floats floats(float a) { return _mm256_set1_ps(a); }
+INLINE Floats load(const float* p) { return _mm256_loadu_ps(p); }
+INLINE Floats lower(Floats a, Floats b) { return _mm256_min_ps(a, b); }
+INLINE Floats higher(Floats a, Floats b) { return _mm256_max_ps(a, b); }
+INLINE Floats under_inverse_root(Floats a) { return Floats(INVERSE_ROOT_BITS - (Words(a) >> 1)); }
+
+// For each set of eight lanes, their numbers.
+struct Listings {
+    uint8_t numbers[256][8] = {};
+
+    constexpr Listings() {
+        for (int listed = 0; listed < 256; listed++)
+            for (int i = 0, n = 0; i < 8; i++)
+                if (listed >> i & 1) numbers[listed][n++] = i;
+    }
+};
+
+INLINE int list_unless_positive(Floats a, int first, int32_t* out) {
+    static constexpr Listings listings;
+    const int listed = _mm256_movemask_ps(_mm256_cmp_ps(a, floats(0), _CMP_NGT_UQ));
+    const __m128i numbers = _mm_loadl_epi64((const __m128i*)listings.numbers[listed]);
+    _mm256_storeu_si256((__m256i*)out, __m256i(Words(_mm256_cvtepu8_epi32(numbers)) + first));
+    return __builtin_popcount(listed);
+}
+
 #include "kernel.h"
+#include "screen.h"
 
 }  // namespace segment::avx2
 

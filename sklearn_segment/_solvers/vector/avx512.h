@@ -1,4 +1,4 @@
-// kernel.h with AVX-512.
+// The kernel and the screen with AVX-512.
 #define TARGET __attribute__((target("avx512f,avx512dq,popcnt")))
 #define INLINE TARGET FORCE_INLINE
 
@@ -32,7 +32,29 @@ INLINE Mask flagged(const uint8_t* p) {
     return _mm512_test_epi64_mask(flags, flags);
 }
 
+INLINE double sum(Vec a) { return _mm512_reduce_add_pd(a); }
+
+constexpr int FLOATS = 16;
+using Floats = __m512;
+using Words = uint32_t __attribute__((vector_size(64)));
+
+INLINE Floats floats(float a) { return _mm512_set1_ps(a); }
+INLINE Floats load(const float* p) { return _mm512_loadu_ps(p); }
+// Both give `b` where `a` is NaN.
+INLINE Floats lower(Floats a, Floats b) { return _mm512_min_ps(a, b); }
+INLINE Floats higher(Floats a, Floats b) { return _mm512_max_ps(a, b); }
+INLINE Floats under_inverse_root(Floats a) { return Floats(INVERSE_ROOT_BITS - (Words(a) >> 1)); }
+
+// Write first + i for each lane i that is not positive, and count them.
+INLINE int list_unless_positive(Floats a, int first, int32_t* out) {
+    const __mmask16 listed = _mm512_cmp_ps_mask(a, floats(0), _CMP_NGT_UQ);
+    const __m512i numbers = __m512i(Words{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15} + first);
+    _mm512_storeu_si512(out, _mm512_mask_compress_epi32(numbers, listed, numbers));
+    return __builtin_popcount(listed);
+}
+
 #include "kernel.h"
+#include "screen.h"
 
 }  // namespace segment::avx512
 

@@ -1,14 +1,24 @@
 // The kernels that this compiler can build and this processor can run.
 #pragma once
 
+#include <array>
+
 #include "pool.h"
+#include "screened.h"
+
+#ifdef __GNUC__
+#define FORCE_INLINE inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 8")
+#else
+#define FORCE_INLINE inline
+#define UNROLL
+#endif
+
 #include "portable.h"
 
 // Not on Windows, where GCC does not align the stack for vectors.
 #if defined(__x86_64__) && defined(__GNUC__) && !defined(_WIN32)
 #define HAS_X86_KERNELS
-#define FORCE_INLINE inline __attribute__((always_inline))
-#define UNROLL _Pragma("GCC unroll 8")
 #ifndef __clang__
 #pragma GCC diagnostic ignored "-Wmaybe-uninitialized"  // GCC 12 warns of its own intrinsics
 #pragma GCC diagnostic ignored "-Wuninitialized"
@@ -30,6 +40,15 @@ inline int best_instruction_set() {
 #else
     return PORTABLE;
 #endif
+}
+
+inline Rows run_screen(int instruction_set, const Rows& rows, bool allowed, double penalty,
+                       Screened& work) {
+#ifdef HAS_X86_KERNELS
+    if (instruction_set == AVX512) return avx512::screen(rows, allowed, penalty, work);
+    if (instruction_set == AVX2) return avx2::screen(rows, allowed, penalty, work);
+#endif
+    return portable::screen(rows, allowed, penalty, work);
 }
 
 inline void run_kernel(int instruction_set, Pool& pool, const Rows& rows, const Entry& entry,

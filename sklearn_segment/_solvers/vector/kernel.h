@@ -131,15 +131,14 @@ struct Sieve {
     }
 };
 
-// The block's rows start at `first`, and stand at `offset` in the fronts.
+// The block's rows end at the signal's `rows`, and stand at `offset` in the fronts.
 template <bool weighted, bool sourced>
-INLINE void advance_block(Pool& pool, const Block<weighted>& block, int64_t first, int64_t offset,
+INLINE void advance_block(Pool& pool, const Block<weighted>& block, Vec rows, int64_t offset,
                           const Entry& entry, std::vector<Link>& trail, Front* front) {
     const int n = block.n;
     pool.reserve(LANES);
     const bool recurs = entry.own_penalty < INF, opens = sourced || recurs;
     const Vec zero = splat(0), infinity = splat(INF), penalty = splat(entry.own_penalty);
-    const Vec rows = splat(double(first + 1)) + lane_numbers();
     Runs runs[LANES];
     block.runs_from(runs);
     Vec lowest, highest;
@@ -212,12 +211,15 @@ TARGET void advance_rows(Pool& pool, const Rows& rows, const Entry& entry,
         __builtin_prefetch((const void*)(uintptr_t(rows.values + t) + 512));
         const Block<weighted> block = {load(rows.values + t) - level,
                                        weighted ? load(rows.weights + t) : splat(1), LANES};
-        advance_block<weighted, sourced>(pool, block, t, t - rows.begin, entry, trail, front);
+        const Vec ends = rows.ends ? load(rows.ends + t) : splat(double(t + 1)) + lane_numbers();
+        advance_block<weighted, sourced>(pool, block, ends, t - rows.begin, entry, trail, front);
     }
     if (const int n = int(rows.end - t)) {
         const Block<weighted> block = {load_first(n, rows.values + t) - level,
                                        weighted ? load_first(n, rows.weights + t) : splat(1), n};
-        advance_block<weighted, sourced>(pool, block, t, t - rows.begin, entry, trail, front);
+        const Vec ends =
+            rows.ends ? load_first(n, rows.ends + t) : splat(double(t + 1)) + lane_numbers();
+        advance_block<weighted, sourced>(pool, block, ends, t - rows.begin, entry, trail, front);
     }
 }
 

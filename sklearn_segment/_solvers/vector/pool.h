@@ -83,11 +83,4 @@ class Pool {
     int64_t stride = 0;
 };
 
-struct Rows {
-    const double* values;
-    const double* weights;  // or null
-    double level;
-    int64_t begin, end;
-};
-
 }  // namespace segment

@@ -1,80 +1,58 @@
-// HullLayer (see candidates.pyx) for the square loss, a row at a time, for any processor.
-#pragma once
-
-#include "pool.h"
+// The kernel and the screen for any processor. avx512.h says what the operations do.
+#define TARGET
+#define INLINE FORCE_INLINE
 
 namespace segment::portable {
 
-struct Opening {
-    double cost, mean, start, link;
-};
+#if defined(__GNUC__) && !defined(SEGMENT_NO_VECTORS)
+// Sixteen bytes, as SSE2 and NEON have.
+using Vec = double __attribute__((vector_size(16)));
+using Floats = float __attribute__((vector_size(16)));
+using Words = uint32_t __attribute__((vector_size(16)));
+#else
+using Vec = double;
+using Floats = float;
+using Words = uint32_t;
+#endif
 
-// Take one row into every candidate, and give the best of them, or -1.
-inline int64_t take_row(Pool& pool, double value, double weight) {
-    double *costs = pool[COST], *means = pool[MEAN], *weights = pool[WEIGHT];
-    int64_t best = -1;
-    double lowest = INF;
-    for (int64_t k = 0, size = pool.size; k < size; k++) {
-        const double before = weights[k], gap = value - means[k];
-        const double step = weight / (before + weight) * gap;
-        const double cost = costs[k] + before * gap * step;
-        costs[k] = cost, means[k] += step, weights[k] = before + weight;
-        if (cost < lowest) lowest = cost, best = k;
-    }
-    return best;
+constexpr int LANES = sizeof(Vec) / sizeof(double), FLOATS = sizeof(Floats) / sizeof(float);
+
+template <typename To>
+INLINE To read(const void* p) {
+    To a;
+    std::memcpy(&a, p, sizeof a);
+    return a;
 }
 
-// Drop the candidates that fail a test, and add one that starts at `row`.
-inline void prune_and_open(Pool& pool, const Opening& opening, double row) {
-    double *costs = pool[COST], *means = pool[MEAN], *weights = pool[WEIGHT], *rows = pool[ROW];
-    double *above = pool[RISE_ABOVE], *below = pool[FALL_BELOW], *links = pool[LINK];
-    double high = opening.mean, low = opening.mean;
-    const auto passes = [&](int64_t k) {
-        const double mean = means[k];
-        if (above[k] > -INF && rows[k] > opening.start)
-            high = std::max(high, mean), low = std::min(low, mean);
-        return std::max(mean - above[k], below[k] - mean) > 0 && costs[k] <= opening.cost;
-    };
-    const int64_t size = pool.size;
-    if (size > 0) {  // the first row of the newest decides which way it goes
-        const int64_t k = size - 1;
-        const double rise[] = {INF, above[k]}, fall[] = {-INF, below[k]};
-        above[k] = rise[means[k] > above[k]], below[k] = fall[means[k] < below[k]];
-    }
-    // Mostly it is the newest few that fail, so the others need not be moved.
-    int64_t kept = 0;
-    while (kept < size && passes(kept)) kept++;
-    for (int64_t k = kept + 1; k < size; k++) {
-        const bool keep = passes(k);
-        costs[kept] = costs[k], means[kept] = means[k], weights[kept] = weights[k];
-        rows[kept] = rows[k], links[kept] = links[k];
-        above[kept] = above[k], below[kept] = below[k];
-        kept += keep;
-    }
-    costs[kept] = opening.cost, means[kept] = 0, weights[kept] = 0, rows[kept] = row;
-    above[kept] = high, below[kept] = low, links[kept] = unrecorded(opening.link);
-    pool.size = kept + (opening.cost < INF);
+INLINE Vec splat(double a) { return a - Vec{}; }
+INLINE Vec load(const double* p) { return read<Vec>(p); }
+
+INLINE double sum(Vec a) {
+    const auto lanes = read<std::array<double, LANES>>(&a);
+    return LANES == 1 ? lanes[0] : lanes[0] + lanes[LANES - 1];
 }
 
-inline void advance(Pool& pool, const Rows& rows, const Entry& entry, std::vector<Link>& trail,
-                    Front* front) {
-    const Front* source = entry.source;
-    for (int64_t t = rows.begin, i = 0; t < rows.end; t++, i++) {
-        pool.reserve(1);
-        const double weight = rows.weights ? rows.weights[t] : 1;
-        const int64_t k = take_row(pool, rows.values[t] - rows.level, weight);
-        Opening best = {INF, 0, 0, -1};
-        if (k >= 0) best = {pool[COST][k], pool[MEAN][k], pool[ROW][k], pool.record(k, trail)};
-        if (front) {
-            front->cost[i] = best.cost, front->mean[i] = best.mean;
-            front->start[i] = best.start, front->link[i] = best.link;
-        }
-        best.cost += entry.own_penalty;
-        if (source && source->cost[i] + entry.source_penalty <= best.cost)
-            best = {source->cost[i] + entry.source_penalty, source->mean[i], source->start[i],
-                    source->link[i]};
-        if (source || entry.own_penalty < INF) prune_and_open(pool, best, double(t + 1));
-    }
+INLINE Floats floats(float a) { return a - Floats{}; }
+INLINE Floats load(const float* p) { return read<Floats>(p); }
+INLINE Floats lower(Floats a, Floats b) { return a < b ? a : b; }
+INLINE Floats higher(Floats a, Floats b) { return a > b ? a : b; }
+
+INLINE Floats under_inverse_root(Floats a) {
+    const Words halved = INVERSE_ROOT_BITS - (read<Words>(&a) >> 1);
+    return read<Floats>(&halved);
 }
+
+INLINE int list_unless_positive(Floats a, int first, int32_t* out) {
+    const auto lanes = read<std::array<float, FLOATS>>(&a);
+    int count = 0;
+    UNROLL for (int i = 0; i < FLOATS; i++) out[count] = first + i, count += !(lanes[i] > 0);
+    return count;
+}
+
+#include "row_kernel.h"
+#include "screen.h"
 
 }  // namespace segment::portable
+
+#undef INLINE
+#undef TARGET
