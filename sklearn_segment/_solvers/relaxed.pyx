@@ -9,6 +9,7 @@ Even states are background and odd ones peaks. A state is entered from the one b
 empty segment from the one before that. `relaxed_peaks` turns the results into proper models.
 """
 
+cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
@@ -26,10 +27,9 @@ cdef struct Piece:
 
 
 cdef cppclass State:
-    # A cost function, which is infinite before `start` and need not be continuous. The pieces go in
-    # the direction of the changes into the state, so that offers only ever rewrite the last ones.
+    # A cost function, which need not be continuous. The pieces go in the direction of the changes
+    # into the state, so that offers rewrite the last ones. Piece 0 stands for infinity.
     double direction
-    Point start
     Point end
     vector[Piece] pieces
 
@@ -41,6 +41,7 @@ cdef struct Offer:
     int parent
 
 
+@cython.final
 cdef class Program:
     cdef MeanLoss loss
     cdef vector[State] states
@@ -57,8 +58,9 @@ cdef class Program:
         self.states.resize(n_states)
         for s in range(n_states):
             self.states[s].direction = 1 if s % 2 else -1
-            self.states[s].start = self.states[s].end = high if s % 2 else low
-        self.states[0].start = high
+            self.states[s].end = high if s % 2 else low
+            self.states[s].pieces.push_back(Piece(Curve(0, 0, INFINITY), self.states[s].end, -1))
+        self.states[0].pieces[0].end = high
         self.states[0].pieces.push_back(Piece(Curve(0, 0, 0), low, -1))
 
     cdef int run(self, bint cyclic, double penalty) except -1 nogil:
@@ -85,97 +87,100 @@ cdef class Program:
         cdef State* state = &self.states[target]
         cdef double before = self.loss.x[t - 1, 0] - self.loss.level
         cdef double after = self.loss.x[t, 0] - self.loss.level
-        cdef size_t k
+        cdef Py_ssize_t k
         self.widest.cost = INFINITY
         self.narrower.clear()
         if alike >= 0:
             self.gather(&self.states[alike], state.direction, before, after, alike_penalty)
             drop_dearer(state, self.widest.cost)
         self.gather(&self.states[other], state.direction, before, after, other_penalty)
+        # The cheapest first, so that no root is found for a piece that is then overwritten.
+        for k in range(<Py_ssize_t>self.narrower.size() - 1, -1, -1):
+            if self.narrower[k].cost < self.widest.cost:
+                self.accept(state, &self.narrower[k], t)
         if self.widest.cost < INFINITY:
             self.widest.start = self.loss.at_mean(before)
             self.accept(state, &self.widest, t)
-        for k in range(self.narrower.size()):
-            if self.narrower[k].cost < self.widest.cost:
-                self.accept(state, &self.narrower[k], t)
         return 0
 
     cdef int gather(self, const State* source, double direction, double before, double after,
                     double penalty) except -1 nogil:
         """Collect the offers of a state for a change between two rows."""
-        cdef Py_ssize_t i, k, n = source.pieces.size()
+        cdef Py_ssize_t n = source.pieces.size() - 1
         cdef bint forward = source.direction == direction
-        cdef const Piece* piece
-        cdef const Point* near
+        cdef const Piece* piece = source.pieces.data() + (1 if forward else n)
+        cdef const Point* near = &(piece - forward).end
         cdef const Point* far
+        cdef const Point* bottom
         cdef Point turn
         cdef double cost, least = self.widest.cost
-        for i in range(n):
-            k = i if forward else n - 1 - i
-            piece = &source.pieces[k]
-            near, far = &source.start, &piece.end
-            if k > 0:
-                near = &source.pieces[k - 1].end
-            if not forward:
-                near, far = far, near
-            if direction * (near.mean - after) >= 0:
+        cdef bint fell, falls = True
+        cdef Py_ssize_t _
+        if direction * (near.mean - after) >= 0:
+            return 0
+        for _ in range(n):
+            far = &(piece + forward - 1).end
+            # An optimal segment has its own mean, so only a bottom of the function can offer.
+            fell, falls = falls, direction * slope(piece.curve, far) < 0
+            if not falls and (fell or direction * slope(piece.curve, near) < 0):
+                bottom = near
+                if direction * slope(piece.curve, near) < 0:
+                    if direction * (piece.curve.weight * after - piece.curve.total) < 0:
+                        break
+                    turn = self.loss.at_mean(piece.curve.total / piece.curve.weight)
+                    bottom = &turn
+                cost = value(piece.curve, bottom) + penalty
+                if cost < least:
+                    least = cost
+                    if direction * (bottom.mean - before) <= 0:
+                        self.widest.cost, self.widest.parent = cost, piece.decision
+                    else:
+                        self.narrower.push_back(Offer(cost, bottom[0], piece.decision))
+            if direction * (far.mean - after) >= 0:
                 break
-            # An optimal segment has its own mean, and not one from which its cost still falls.
-            if direction * slope(piece.curve, far) < 0:
-                continue
-            if direction * slope(piece.curve, near) < 0:
-                if direction * (piece.curve.weight * after - piece.curve.total) < 0:
-                    break
-                turn = self.loss.at_mean(piece.curve.total / piece.curve.weight)
-                near = &turn
-            cost = value(piece.curve, near) + penalty
-            if cost < least:
-                least = cost
-                if direction * (near.mean - before) <= 0:
-                    self.widest.cost, self.widest.parent = cost, piece.decision
-                else:
-                    self.narrower.push_back(Offer(cost, near[0], piece.decision))
+            near = far
+            piece += 2 * forward - 1
         return 0
 
     cdef int accept(self, State* state, const Offer* offer, int64_t t) except -1 nogil:
         """Lower a function to an offer wherever it is above. Ties go to the function."""
         cdef double direction = state.direction
-        cdef Py_ssize_t k, first = state.pieces.size()
-        cdef Piece fresh = Piece(Curve(0, 0, offer.cost), state.start, -1)
-        cdef Point near = offer.start
+        cdef Py_ssize_t k, n = state.pieces.size(), first = first_above(state, offer)
+        cdef Piece* pieces = state.pieces.data()
+        cdef const Point* near = &pieces[first - 1].end
+        cdef Point start = pieces[0].end
         cdef Point kept[2]
-        cdef const Piece* piece
-        cdef bint pending = False  # whether `fresh` has begun
-        fresh.decision = decide(self.decisions, t, offer.parent, False)
-        while first > 0 and direction * (state.pieces[first - 1].end.mean - near.mean) > 0:
-            first -= 1
-        self.rewritten.clear()
-        if direction * (near.mean - state.start.mean) < 0:
-            near, state.start, pending = state.start, near, True
-        elif first < <Py_ssize_t>state.pieces.size():
-            if near.mean != (state.pieces[first - 1].end.mean if first else state.start.mean):
-                self.rewritten.push_back(
-                    Piece(state.pieces[first].curve, near, state.pieces[first].decision)
-                )
-        for k in range(first, <Py_ssize_t>state.pieces.size()):
-            piece = &state.pieces[k]
-            if part_below(self.loss, piece.curve, offer.cost, direction, &near, &piece.end, kept):
+        cdef bint pending = direction * (offer.start.mean - start.mean) < 0  # a fresh piece's end
+        if first == n and not pending:
+            return 0
+        cdef Piece fresh = Piece(
+            Curve(0, 0, offer.cost), state.end, decide(self.decisions, t, offer.parent, False)
+        )
+        if self.rewritten.size() < <size_t>(2 * n + 1):
+            self.rewritten.resize(4 * n)
+        cdef Piece* out = self.rewritten.data()
+        if pending:
+            first, near, pieces[0].end = 1, &start, offer.start
+        elif direction * (offer.start.mean - near.mean) > 0:
+            near = &offer.start
+            out = put(out, &pieces[first], near)
+        for k in range(first, n):
+            if part_below(
+                self.loss, pieces[k].curve, offer.cost, direction, near, &pieces[k].end, kept
+            ):
                 if pending or kept[0].mean != near.mean:
-                    fresh.end = kept[0]
-                    self.rewritten.push_back(fresh)
+                    out = put(out, &fresh, &kept[0])
                 elif k == first:
-                    self.rewritten.clear()  # the piece is not cut in two after all
-                self.rewritten.push_back(Piece(piece.curve, kept[1], piece.decision))
-                pending = kept[1].mean != piece.end.mean
+                    out = self.rewritten.data()  # the piece is not cut in two after all
+                out = put(out, &pieces[k], &kept[1])
+                pending = kept[1].mean != pieces[k].end.mean
             else:
                 pending = True
-            near = piece.end
+            near = &pieces[k].end
         if pending:
-            fresh.end = state.end
-            self.rewritten.push_back(fresh)
-        state.pieces.resize(first)
-        for k in range(<Py_ssize_t>self.rewritten.size()):
-            state.pieces.push_back(self.rewritten[k])
+            out = put(out, &fresh, &state.end)
+        state.pieces.erase(state.pieces.begin() + first, state.pieces.end())
+        state.pieces.insert(state.pieces.end(), self.rewritten.data(), out)
         return 0
 
     cdef int take_row(self, Curve added) except -1 nogil:
@@ -183,11 +188,11 @@ cdef class Program:
         cdef Piece* pieces
         for s in range(self.states.size()):
             pieces, n = self.states[s].pieces.data(), self.states[s].pieces.size()
-            for k in range(n):
+            for k in range(1, n):
                 pieces[k].curve.weight += added.weight
                 pieces[k].curve.total += added.total
                 pieces[k].curve.offset += added.offset
-            n_pieces += 1 + n
+            n_pieces += n
         if is_full(self.decisions):
             self.collect()
         return pace(&self.work, 4 * n_pieces)
@@ -196,25 +201,49 @@ cdef class Program:
         cdef vector[Reference] references
         cdef size_t s, k
         for s in range(self.states.size()):
-            for k in range(self.states[s].pieces.size()):
+            for k in range(1, self.states[s].pieces.size()):
                 references.push_back(&self.states[s].pieces[k].decision)
         return self.decisions.collect(references)
 
     cdef tuple decode(self, Py_ssize_t s):
         cdef State* state = &self.states[s]
-        cdef Point at, near = state.start
+        cdef Point at, near
         cdef Piece piece
+        cdef size_t k
         cdef double least = INFINITY
         cdef int last = -1
-        for piece in state.pieces:
+        for k in range(1, state.pieces.size()):
+            piece, near = state.pieces[k], state.pieces[k - 1].end
             if state.direction > 0:
                 at = lowest_point(self.loss, piece.curve, &near, &piece.end)
             else:
                 at = lowest_point(self.loss, piece.curve, &piece.end, &near)
             if value(piece.curve, &at) < least:
                 least, last = value(piece.curve, &at), piece.decision
-            near = piece.end
         return least, self.decisions.trace(last)[0]
+
+
+cdef inline Piece* put(Piece* out, const Piece* piece, const Point* end) noexcept nogil:
+    out.curve, out.end, out.decision = piece.curve, end[0], piece.decision
+    return out + 1
+
+
+cdef inline Py_ssize_t first_above(const State* state, const Offer* offer) noexcept nogil:
+    """Before this piece, the function is nowhere above the offer."""
+    cdef const Piece* pieces = state.pieces.data()
+    cdef Py_ssize_t k = state.pieces.size() - 1, first = k + 1
+    cdef double start = state.direction * offer.start.mean
+    while k > 0 and state.direction * pieces[k - 1].end.mean >= start:
+        if is_above(&pieces[k], &pieces[k - 1].end, offer.cost):
+            first = k
+        k -= 1
+    if k > 0 and state.direction * pieces[k].end.mean > start:
+        return k if is_above(&pieces[k], &offer.start, offer.cost) else first
+    return first
+
+
+cdef inline bint is_above(const Piece* piece, const Point* near, double level) noexcept nogil:
+    return max(value(piece.curve, near), value(piece.curve, &piece.end)) > level
 
 
 cdef inline void drop_dearer(State* state, double ceiling) noexcept nogil:
@@ -222,14 +251,13 @@ cdef inline void drop_dearer(State* state, double ceiling) noexcept nogil:
     reach any mean. No offer would clear them away in a signal that drifts."""
     cdef size_t k = 0
     cdef const Piece* piece
-    while k < state.pieces.size():
-        piece = &state.pieces[k]
+    while k + 1 < state.pieces.size():
+        piece = &state.pieces[k + 1]
         if (
             value(piece.curve, &piece.end) <= ceiling + tie_margin(ceiling, piece.curve.offset)
             or state.direction * slope(piece.curve, &piece.end) > 0
         ):
             break
-        state.start = piece.end
         k += 1
     if k > 0:
         state.pieces.erase(state.pieces.begin(), state.pieces.begin() + k)

@@ -4,6 +4,11 @@ import numpy as np
 import pytest
 
 from sklearn_segment import LabeledPeakSegmenter, SegmentNeighborhood, Signal, UpDownPeakSegmenter
+from sklearn_segment._segmenters.equal_means import pooled_model
+from sklearn_segment._solvers.constrained import solve_graph
+from sklearn_segment._solvers.graphs import DOWN, UP, chain, peak_graph
+from sklearn_segment._solvers.losses import LOSSES as ALL_LOSSES
+from sklearn_segment._solvers.relaxed_peaks import peaks_by_penalty, peaks_by_size
 from sklearn_segment.metrics import label_accuracy_score
 
 import oracles
@@ -129,11 +134,48 @@ def test_longer_signals_equal_the_recursion_on_a_grid(rng, loss):
         assert cost_of(result) == pytest.approx(expected, rel=1e-9, abs=1e-8)
 
 
+def coverage(rng, n):
+    """Runs of counts that move by one, over a level that jumps or drifts."""
+    level = np.abs(np.cumsum(rng.normal(rng.choice([0, 0.5]), 4, n) * (rng.random(n) < 0.05)))
+    counts = np.zeros(n)
+    for t in range(1, n):
+        counts[t] = counts[t - 1] + (1 if rng.random() * (level[t] + 1) >= counts[t - 1] else -1)
+    return Signal(np.maximum(counts, 0), weights=rng.geometric(0.1, n))
+
+
+@pytest.mark.parametrize("name", LOSSES)
+def test_the_shortcut_equals_the_full_recursion(rng, name):
+    n_shortcuts = 0
+    for _ in range(40):
+        signal = coverage(rng, 600) if rng.random() < 0.5 else random_signal(rng, 600)
+        loss, n = ALL_LOSSES[name](signal.values, signal.weights), len(signal)
+        penalty, n_peaks = rng.choice([3, 30, 300]), min(4, (n - 1) // 2)
+
+        def cost(changes, equal, loss=loss, penalty=penalty):
+            directions = np.resize([UP, DOWN], len(changes))
+            return pooled_model(loss, changes, equal, directions).loss + penalty * len(changes) / 2
+
+        pairs = []
+        if found := peaks_by_penalty(loss, penalty):
+            graph = peak_graph(n, [], False, False)
+            solved = solve_graph(loss, graph.edges, graph.stages, penalty)
+            pairs.append((found, solved[graph.finals[0]]))
+        if found := peaks_by_size(loss, n_peaks):
+            solved = solve_graph(loss, *chain(n, [UP, DOWN] * n_peaks)[:2], 0)
+            pairs += zip(found, solved[::2], strict=True)
+        for quick, full in pairs:
+            assert cost(*quick) == pytest.approx(cost(*full[1:]), rel=1e-11, abs=1e-8)
+        n_shortcuts += len(pairs)
+    assert n_shortcuts > 120
+
+
 def test_collecting_decisions_keeps_the_optimum(rng):
     x = rng.poisson(np.tile(np.repeat([1, 9, 1], [900, 200, 900]), 12))
     penalized = UpDownPeakSegmenter(50).fit_predict(x)
     assert np.abs(penalized - (2000 * np.arange(12)[:, None] + [900, 1100])).max() <= 3
     np.testing.assert_array_equal(UpDownPeakSegmenter(n_peaks=12).fit_predict(x), penalized)
+    labeled = LabeledPeakSegmenter(50).fit_predict(x, [(0, 100, "noPeaks")])
+    np.testing.assert_array_equal(labeled, penalized)
 
 
 def test_one_far_row_does_not_drown_the_rest(rng):

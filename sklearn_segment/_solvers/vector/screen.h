@@ -125,7 +125,7 @@ INLINE void pool_rows(Screened& rows, int count, const Rows& from) {
 // Rows that give the same optimum: those given, or fewer in `work`. Changes may follow any of the
 // given rows if `allowed`, and each one that can be removed saves the penalty.
 TARGET inline Rows screen(Rows rows, bool allowed, double penalty, Screened& work) {
-    const float margin = float(std::sqrt(penalty) / 2);
+    const float margin = float(std::min(std::sqrt(penalty) / 2, 1e30));
     work.take(rows);
     work.firsts[0] = 0;
     while (true) {

@@ -1,0 +1,62 @@
+"""The changes that the square loss rules out in advance are never optimal."""
+
+import numpy as np
+import pytest
+
+from sklearn_segment import LabeledOptimalPartitioning, OptimalPartitioning, Signal
+
+import oracles
+
+
+def faint_segments(rng, n, penalty):
+    """Short and long segments, each about worth the penalty, so that the screen's bounds bite."""
+    lengths = rng.choice([1, 2, 3, 5, 7, 8, 9, 20, 60], n)
+    steps = np.sqrt(penalty / lengths) * rng.uniform(0.6, 1.6, n) * rng.choice([-1, 1], n)
+    x = np.repeat(np.cumsum(steps), lengths)[:n] + rng.normal(size=n) * rng.choice([0.05, 1])
+    return np.round(x) if rng.random() < 0.3 else x
+
+
+def costs(model, signal, labels=None):
+    """The penalized cost with the screen, and by inequality pruning alone."""
+    for algorithm in ("fpop", "pelt"):
+        result = model.set_params(algorithm=algorithm).fit(signal, labels).segment(signal)
+        yield result.loss + result.penalty * len(result.indices)
+
+
+def test_faint_changes_survive(rng, simd):
+    for _ in range(60):
+        n, penalty = int(rng.choice([30, 300, 4200])), rng.choice([3, 10, 30, 100])
+        signal = Signal(faint_segments(rng, n, penalty), weights=oracles.random_weights(rng, n))
+        labels = oracles.random_labels(rng, n, rng.choice([60, 400])) if rng.random() < 0.5 else []
+        model = LabeledOptimalPartitioning(penalty)
+        screened, plain = costs(model, signal, oracles.label_table(labels))
+        assert screened == pytest.approx(plain, rel=1e-11)
+
+
+@pytest.mark.parametrize("scale", [1e-100, 1e-42, 1e-20, 1e19, 1e38, 1e100])
+@pytest.mark.parametrize("weight", [None, 1e-44, 1e-15, 1e15, 1e38])
+def test_units_beyond_single_precision_change_nothing(rng, simd, scale, weight):
+    x = faint_segments(rng, 600, 20) + rng.normal(size=600) / 100
+    w = None if weight is None else rng.uniform(0.5, 2, 600)
+    expected = OptimalPartitioning(20, algorithm="pelt").fit_predict(Signal(x, weights=w))
+    scaled = Signal(x * scale, weights=None if w is None else w * weight)
+    found = OptimalPartitioning(20 * scale**2 * (weight or 1)).fit_predict(scaled)
+    np.testing.assert_array_equal(found, expected)
+
+
+@pytest.mark.parametrize("jump", [1e4, 1e6, 1e8])
+def test_a_far_level_in_the_same_batch_hides_nothing(rng, simd, jump):
+    x = faint_segments(rng, 1500, 20) + np.repeat([0, jump, 0], 500)
+    screened, plain = costs(OptimalPartitioning(20), x)
+    assert screened == pytest.approx(plain, rel=1e-9)
+
+
+def test_the_loss_within_pooled_rows_is_counted(rng, simd):
+    signal = Signal(faint_segments(rng, 3000, 30), weights=oracles.random_weights(rng, 3000))
+    screened, plain = (
+        OptimalPartitioning(algorithm=algorithm).path(signal, max_segments=4)
+        for algorithm in ("fpop", "pelt")
+    )
+    np.testing.assert_allclose(
+        [model.min_penalty for model in screened], [m.min_penalty for m in plain], rtol=1e-9
+    )
