@@ -11,8 +11,9 @@ from .._solvers.algorithms import layer_maker
 from .._solvers.binary import split_greedily
 from .._solvers.constrained import solve_graph
 from .._solvers.graphs import chain
-from .._solvers.partition import partition, partition_by_size
-from .._solvers.spans import free_spans, required_changes_only
+from .._solvers.partition import Partitioner, partition_by_size
+from .._solvers.prober import PartitionProber, Prober
+from .._solvers.spans import free_spans
 from .change_constraints import Constraints, OverlapError
 from .equal_means import pooled_model
 from .lazy import lazy
@@ -74,23 +75,28 @@ class Partitioning(ChangeProblem):
             )
         return spans
 
+    @lazy
+    def partitioner(self) -> Partitioner:
+        return Partitioner(self.make_layer, self.spans)
+
     def solve(self, penalty: float) -> Model:
-        if penalty == math.inf:
-            changes, loss = partition(self.make_layer, required_changes_only(self.spans), 0)
-        else:
-            changes, loss = partition(self.make_layer, self.spans, penalty)
+        changes, loss = self.partitioner.solve(penalty)
         if changes is None:
             raise self._unmet()
         return Model(changes, loss, len(changes))
 
+    def prober(self, labels: Labels) -> Prober:
+        self.check_feasible()
+        return PartitionProber(self.partitioner, *Constraints.of(labels, self.observed))
+
     def check_feasible(self) -> None:
         # Otherwise each label stands alone, and was checked when it was read.
-        if self.min_length > 1 or self.labels.overlap:
+        if len(self.labels) and (self.min_length > 1 or self.labels.overlap):
             self.solve(math.inf)
 
     def prefix_costs(self, penalty: float) -> np.ndarray:
         costs = np.empty(len(self.observed))
-        partition(self.make_layer, self.spans, penalty, costs)
+        self.partitioner.solve(penalty, costs)
         n_observed = np.searchsorted(self.observed.rows, np.arange(len(self.observed.signal)) + 1)
         return np.append(0, costs)[n_observed]
 
@@ -111,7 +117,11 @@ class Partitioning(ChangeProblem):
             return None
 
         def cost(penalty: float) -> float:
-            solved = (partition(self.make_layer, s, penalty) for s in options if s is not None)
+            solved = (
+                Partitioner(self.make_layer, spans).solve(penalty)
+                for spans in options
+                if spans is not None
+            )
             costs = (loss + penalty * len(rows) for rows, loss in solved if rows is not None)
             return min(costs, default=math.inf)
 
@@ -125,7 +135,7 @@ class Partitioning(ChangeProblem):
             spans = Constraints.of(subset, self.observed).spans(n_rows, subset.describe)
             if spans is None:
                 return False
-            return partition(self.make_layer, required_changes_only(spans), 0)[0] is not None
+            return Partitioner(self.make_layer, spans).solve(math.inf)[0] is not None
 
         lengths = f" with segments of at least {self.min_length} rows" * (self.min_length > 1)
         return ValueError(f"The labels {labels.culprits(feasible)} cannot be met{lengths}.")

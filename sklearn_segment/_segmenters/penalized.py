@@ -1,11 +1,11 @@
 """The segmenters that take a penalty, and may learn it."""
 
-from collections.abc import Sequence
 from functools import partial
 from numbers import Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from sklearn.base import BaseEstimator, clone
 from sklearn.exceptions import NotFittedError
 from sklearn.pipeline import Pipeline
@@ -14,7 +14,7 @@ from sklearn.utils import get_tags
 from .._data.labels import Labels
 from .._data.samples import Sample, object_array
 from ..penalty import ErrorCurveRegressor, SignalFeatures
-from ..penalty._features import AUTO_FEATURE, FEATURE_SETS
+from ..penalty._feature_sets import AUTO_FEATURE, FEATURE_SETS, FeatureSet, Row, feature_set
 from . import tasks
 from .base import BaseSegmenter
 from .parameters import check_choice
@@ -69,19 +69,17 @@ class PenalizedSegmenter(BaseSegmenter):
             return
         own_recipe = isinstance(self.penalty, str)
         labeled = [sample for sample in samples if len(sample.labels)]
-        regressor = ErrorCurveRegressor() if own_recipe else clone(self.penalty)
+        regressor = ErrorCurveRegressor(n_jobs=self.n_jobs) if own_recipe else clone(self.penalty)
         if not labeled and _needs_labels(regressor):
             raise ValueError(
                 f"penalty={self.penalty!r} is learned from labels, but y holds none. "
                 'Give labels, a number, or penalty="auto".'
             )
-        curves = None
-        if labeled:
-            task = partial(tasks.error_curve, resolution=_RESOLUTION if own_recipe else 0)
-            jobs = [(Labels.none(), sample.labels) for sample in labeled]
-            curves = object_array(self._twin()._map(task, labeled, jobs, "error curves"))
         features = self._feature_transformer()
-        table = features.fit_transform(_signals(labeled or samples), curves)
+        if labeled:
+            table, curves = self._lessons(labeled, features, _RESOLUTION if own_recipe else 0)
+        else:
+            table, curves = features.fit_transform(_signals(samples), None), None
         if (
             own_recipe
             and len(labeled) < _FEW_SIGNALS
@@ -98,6 +96,22 @@ class PenalizedSegmenter(BaseSegmenter):
                 "sklearn_segment.penalty; ErrorCurveRegressor can wrap this one."
             ) from error
         self.penalty_estimator_, self.features_ = regressor, features
+
+    def _lessons(
+        self, labeled: list[Sample], features: Any, resolution: float
+    ) -> tuple[Any, np.ndarray]:
+        """Fit the transformer, and give the signals' features and error curves."""
+        # A named set is computed beside the curves, whose solves serve its path features too.
+        named = isinstance(self.features, str)
+        chosen = feature_set(self.features, self._finds_peaks) if named else None
+        task = partial(tasks.lesson, resolution=resolution, chosen=chosen)
+        jobs = [(Labels.none(), sample.labels) for sample in labeled]
+        found, rows = zip(*self._twin()._map(task, labeled, jobs, "error curves"), strict=True)
+        curves = object_array(found)
+        if not named:
+            return features.fit_transform(_signals(labeled), curves), curves
+        table = features._fit_rows(rows)
+        return pd.DataFrame(table, columns=features.get_feature_names_out()), curves
 
     def _twin(self) -> "PenalizedSegmenter":
         """The segmenter whose errors, without constraints, a penalty is learned from."""
@@ -124,10 +138,10 @@ class PenalizedSegmenter(BaseSegmenter):
         with np.errstate(over="ignore"):
             return np.exp(logs).tolist()
 
-    def _summarize_paths(self, samples: list[Sample], counts: Sequence[int]) -> np.ndarray:
-        """For SignalFeatures: the automatic penalty, then the onset of each count of changes."""
-        task = partial(tasks.path_summary, counts=counts)
-        return np.array(self._map(task, samples, [(Labels.none(),)] * len(samples), "features"))
+    def _feature_rows(self, samples: list[Sample], chosen: FeatureSet) -> list[Row]:
+        """For SignalFeatures, whose set needs this segmenter's path."""
+        task = partial(tasks.features, chosen=chosen)
+        return self._map(task, samples, [(Labels.none(),)] * len(samples), "features")
 
 
 def _signals(samples: list[Sample]) -> np.ndarray:

@@ -12,6 +12,7 @@ from .._data.observed import Observed
 from .._data.segmentation import Segmentation
 from .._solvers.loss import Loss
 from .._solvers.losses import LOSSES
+from .._solvers.prober import Prober, PythonProber
 
 
 class Model(NamedTuple):
@@ -115,6 +116,16 @@ class Problem(ABC):
         return lambda model: labels.judge(
             labels.count(self.observed.signal._edges(self.events(model)))
         )
+
+    def prober(self, labels: Labels) -> Prober:
+        """How a search over penalties solves, and judges by the labels."""
+        judge = self.judge(labels)
+
+        def probe(penalty: float) -> tuple[float, float, int, np.ndarray]:
+            model = self.solve(penalty)
+            return model.size, model.loss, len(model.changes), judge(model)
+
+        return PythonProber(probe, len(labels))
 
     def rival(self, labels: Labels, index: int, status: int) -> Callable[[float], float] | None:
         """The least penalized cost, by penalty, of models that give one label another status.

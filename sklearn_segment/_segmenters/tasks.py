@@ -1,6 +1,6 @@
 """The work on one signal. These functions and their arguments are all that a worker receives."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,12 @@ from .._data.observed import Observed
 from .._data.path import SegmentationPath
 from .._data.samples import Sample, naming
 from .._data.segmentation import Segmentation
-from .curves import exact_curve, grid_curve, sketched_curve
+from .._solvers.search import Search
+from ..penalty._feature_sets import FeatureSet, Row
+from .curves import grid_curve, searched_curve
 from .limits import check_memory, check_steps
+from .paths import model_path, onset_penalties
 from .problem import LossChoice, Model, Problem
-from .search import model_path, onset_penalties
 
 ProblemMaker = Callable[[Observed, Labels], Problem]
 
@@ -83,25 +85,30 @@ def path(problem: Problem, *, max_segments: int | None) -> SegmentationPath:
     )
 
 
-def error_curve(
-    problem: Problem,
-    labels: Labels,
-    *,
-    grid: np.ndarray | None = None,
-    resolution: float | None = None,
-) -> ErrorCurve:
-    """On a grid; or sketched, if there is a resolution; or else exact."""
+def error_curve(problem: Problem, labels: Labels, *, grid: np.ndarray | None) -> ErrorCurve:
     if len(labels) == 0:
         return ErrorCurve(np.empty(0), np.zeros(1), np.zeros(1), 0, 0, 0)
     if grid is not None:
         return grid_curve(problem, labels, grid)
-    if resolution is not None and not problem.family_is_short:
-        return sketched_curve(problem, labels, resolution)
-    return exact_curve(problem, labels)
+    return searched_curve(problem, labels, Search(problem.prober(labels)), None)
 
 
-def path_summary(problem: Problem, *, counts: Sequence[int]) -> list[float]:
-    return [problem.auto_penalty(), *(onset_penalties(problem, counts) if counts else ())]
+def features(problem: Problem, *, chosen: FeatureSet, search: Search | None = None) -> Row:
+    """A signal's features, with those of its path. A search so far saves solves."""
+    penalties = [problem.auto_penalty()] if chosen.with_path else []
+    if chosen.counts:
+        search = search or Search(problem.prober(Labels.none()))
+        penalties += onset_penalties(problem, search, chosen.counts)
+    return chosen.row(problem.observed, penalties)
+
+
+def lesson(
+    problem: Problem, labels: Labels, *, resolution: float, chosen: FeatureSet | None
+) -> tuple[ErrorCurve, Row | None]:
+    """What a penalty is learned from: the sketched error curve and, if asked, the features."""
+    search = Search(problem.prober(labels))
+    curve = searched_curve(problem, labels, search, resolution)
+    return curve, None if chosen is None else features(problem, chosen=chosen, search=search)
 
 
 def check_labels(problem: Problem) -> None:

@@ -5,14 +5,15 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._numbers import median
+
 Variances = Callable[[np.ndarray], np.ndarray]
 
 _MEDIAN_OF_CHI_SQUARE = 0.4549364231195727
 _OUTLYING = 25.0  # five standard deviations, squared
 _FEW = 12
-_FLAT = (
-    16  # so many equal rows are a stuck sensor or a clipped signal, and tell nothing of the noise
-)
+# So many equal rows are a stuck sensor or a clipped signal, and tell nothing of the noise.
+_FLAT = 16
 _MAX_PAIRS = 1_000_000  # more would cost memory and tell nothing new
 
 
@@ -40,21 +41,32 @@ def squared_steps(column: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
 def robust_mean_square(squares: np.ndarray) -> float:
     """The mean of a series of squared errors, without outliers and flat stretches."""
     moving = squares > 0
-    if not moving.any():
+    n_moving = np.count_nonzero(moving)
+    if n_moving == 0:
         return 0.0
     if not (moving[1:] & moving[:-1]).any():
         # Noise moves away and back. These are clean steps, and the least of them must stand out.
         return float(squares[moving].min()) / 200
-    if _FEW <= moving.sum() < len(squares):
-        edges = np.flatnonzero(np.diff(moving, prepend=True, append=True)).reshape(-1, 2)
-        flat = np.repeat(np.diff(edges)[:, 0] >= _FLAT, np.diff(edges)[:, 0])
-        squares = np.delete(squares, np.flatnonzero(~moving)[flat])
+    if _FEW <= n_moving <= len(squares) - _FLAT:
+        squares = _without_flats(squares, np.flatnonzero(~moving))
     rough = _by_median(squares)
-    return float(squares[squares <= _OUTLYING * rough].mean() if rough > 0 else squares.mean())
+    kept = squares[squares <= _OUTLYING * rough] if rough > 0 else squares
+    return float(kept.sum() / len(kept))
+
+
+def _without_flats(squares: np.ndarray, zeros: np.ndarray) -> np.ndarray:
+    first, last = zeros[: len(zeros) - _FLAT + 1], zeros[_FLAT - 1 :]
+    starts = first[last - first == _FLAT - 1]
+    if len(starts) == 0:
+        return squares
+    kept = np.ones(len(squares), dtype=bool)
+    for offset in range(_FLAT):
+        kept[starts + offset] = False
+    return squares[kept]
 
 
 def _by_median(squares: np.ndarray) -> float:
-    return float(np.median(squares)) / _MEDIAN_OF_CHI_SQUARE
+    return median(squares) / _MEDIAN_OF_CHI_SQUARE
 
 
 def noise_variance(column: np.ndarray, weights: np.ndarray | None) -> float:

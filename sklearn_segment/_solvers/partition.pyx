@@ -7,17 +7,11 @@ size is the case of one label over the whole signal.
 
 import numpy as np
 
-from cpython.ref cimport PyObject
 from libc.math cimport INFINITY
-from libc.stdint cimport int64_t
-from libcpp.vector cimport vector
+from libc.string cimport memcpy
+from libcpp.algorithm cimport reverse
 
-from .layer cimport BATCH, CHUNK, Entry, Front, Layer, Rows, Trail
-
-
-cdef struct Counts:
-    int64_t fewest
-    int64_t most  # -1 for no limit
+from .layer cimport BATCH, CHUNK, Layer, Rows
 
 
 cdef inline int64_t top_layer(Counts counts) noexcept nogil:
@@ -25,20 +19,18 @@ cdef inline int64_t top_layer(Counts counts) noexcept nogil:
 
 
 cdef class Program:
-    cdef list owned
-    cdef vector[PyObject*] layers  # the same layers, usable without the GIL
-    cdef Trail trail
-    cdef Front fronts[2]
-    cdef int64_t row
-    cdef bint screens  # whether only the optimum of the whole signal is wanted
-    cdef double pooled_loss  # which the layers' costs leave out
-
-    def __init__(self, make_layer, n_layers, screens):
-        self.screens = screens
+    def __init__(self, make_layer, n_layers):
         self.owned = [make_layer() for _ in range(n_layers)]
         for layer in self.owned:
-            self.layers.push_back(<PyObject*>layer)
-        (<Layer?>self.owned[0]).start()
+            self.layers.push_back(<PyObject*><Layer?>layer)
+
+    cdef int start(self, bint screens) except -1 nogil:
+        cdef size_t j
+        self.screens, self.row, self.pooled_loss = screens, 0, 0
+        self.trail.clear()
+        for j in range(self.layers.size()):
+            (<Layer>self.layers[j]).clear()
+        return (<Layer>self.layers[0]).start()
 
     cdef int run(self, int64_t stop, bint allowed, Counts counts, double penalty,
                  double* costs) except -1 nogil:
@@ -95,58 +87,78 @@ cdef class Program:
             (<Layer>self.layers[j]).clear()
         return 0
 
-    cdef tuple finish(self, int64_t j):
-        """Take the last row into layer j, and give its best changes (or None) and cost."""
+    cdef double finish(self, int64_t j) except? -1 nogil:
+        """Take the last row into layer j, and give the cost of its best model, which may be
+        infinite. Its changes are left in `changes`."""
         cdef Entry entry = Entry(False, NULL, INFINITY, INFINITY, NULL)
         cdef Front* front = &self.fronts[0]
         (<Layer>self.layers[j]).advance(self.row, self.row + 1, &entry, &self.trail, front)
+        self.changes.clear()
         if front.cost[0] == INFINITY:
-            return None, INFINITY
-        return self.trace(<int64_t>front.link[0]), front.cost[0] + self.pooled_loss
-
-    cdef trace(self, int64_t last):
-        cdef int64_t link = last, count = 0
+            return INFINITY
+        cdef int64_t link = <int64_t>front.link[0]
         while self.trail[link].parent >= 0:
+            self.changes.push_back(self.trail[link].row)
             link = self.trail[link].parent
-            count += 1
-        result = np.empty(count, dtype=np.int64)
-        cdef int64_t[::1] changes = result
-        while count > 0:
-            count -= 1
-            changes[count] = self.trail[last].row
-            last = self.trail[last].parent
-        return result
+        reverse(self.changes.begin(), self.changes.end())
+        return front.cost[0] + self.pooled_loss
+
+    cdef tuple result(self, double loss):
+        """The changes (None if no model is feasible) and the loss."""
+        changes = np.empty(self.changes.size(), dtype=np.int64)
+        cdef int64_t[::1] out = changes
+        if not self.changes.empty():
+            memcpy(&out[0], self.changes.data(), self.changes.size() * sizeof(int64_t))
+        return None if loss == INFINITY else changes, loss
 
 
-def partition(make_layer, const int64_t[:, ::1] spans, double penalty, double[::1] costs=None):
-    """The changes (None if no model is feasible) and the loss of the best penalized model.
+cdef class Partitioner(Program):
+    """The best penalized models under the `spans` that `spans.change_spans` makes."""
 
-    `spans` is made by `spans.change_spans`. Without labels, `costs` can receive the optimal
-    cost of every prefix.
-    """
-    cdef Py_ssize_t k
-    cdef int64_t top = 0, required = 0
-    cdef Counts counts
-    cdef double* prefix_costs = <double*>NULL if costs is None else &costs[0]
-    for k in range(spans.shape[0]):
-        top = max(top, top_layer(Counts(spans[k, 2], spans[k, 3])))
-    cdef Program program = Program(make_layer, top + 1, screens=costs is None)
-    with nogil:
+    def __init__(self, make_layer, const int64_t[:, ::1] spans):
+        cdef Py_ssize_t k
+        cdef int64_t top = 0
         for k in range(spans.shape[0]):
-            counts = Counts(spans[k, 2], spans[k, 3])
-            program.run(spans[k, 0], spans[k, 1], counts, penalty, prefix_costs)
-            if spans[k, 4]:
-                program.close(counts)
+            top = max(top, top_layer(Counts(spans[k, 2], spans[k, 3])))
+        super().__init__(make_layer, top + 1)
+        self.spans = spans
+
+    cdef double least_loss(self, double penalty, double* costs) except? -1 nogil:
+        cdef Py_ssize_t k
+        cdef int64_t required = 0
+        cdef Counts counts
+        cdef bint allowed, only_required = penalty == INFINITY
+        penalty = 0 if only_required else penalty
+        self.start(costs == NULL)
+        for k in range(self.spans.shape[0]):
+            allowed, counts = self.spans[k, 1], Counts(self.spans[k, 2], self.spans[k, 3])
+            if only_required:
+                allowed, counts.most = allowed and counts.fewest > 0, counts.fewest
+            self.run(self.spans[k, 0], allowed, counts, penalty, costs)
+            if self.spans[k, 4]:
+                self.close(counts)
                 required += counts.fewest
-    changes, cost = program.finish(0)
-    if costs is not None:
-        costs[program.row] = cost
-    return changes, cost if changes is None else cost - penalty * (len(changes) - required)
+        cdef double cost = self.finish(0)
+        if costs != NULL:
+            costs[self.row] = cost
+        return cost - penalty * (<int64_t>self.changes.size() - required)
+
+    def solve(self, double penalty, double[::1] costs=None):
+        """The changes (None if no model is feasible) and the loss.
+
+        Without labels, `costs` can receive the optimal cost of every prefix.
+        """
+        cdef double* prefix_costs = <double*>NULL if costs is None else &costs[0]
+        cdef double loss
+        with nogil:
+            loss = self.least_loss(penalty, prefix_costs)
+        return self.result(loss)
 
 
 def partition_by_size(make_layer, int64_t n_rows, int64_t max_segments):
     """The changes and the loss of the best model with 1, 2, ..., max_segments segments."""
-    cdef Program program = Program(make_layer, max_segments, screens=False)
+    cdef Program program = Program(make_layer, max_segments)
     with nogil:
+        program.start(False)
         program.run(n_rows - 1, True, Counts(0, max_segments - 1), 0, NULL)
-    return [program.finish(j) for j in range(max_segments)]
+    return [program.result(program.finish(j)) for j in range(max_segments)]

@@ -41,11 +41,3 @@ def change_spans(
     spans[:, 3] = np.append(NO_LIMIT, most[counts])[label]
     spans[:, 4] = label != np.append(label[1:], 0)
     return spans
-
-
-def required_changes_only(spans: np.ndarray) -> np.ndarray:
-    """The spans under an infinite penalty: the changes that labels require and no other."""
-    spans = spans.copy()
-    spans[:, 1] &= spans[:, 2] > 0
-    spans[:, 3] = spans[:, 2]
-    return spans

@@ -1,14 +1,18 @@
-"""The features that depend on a signal's values alone."""
+"""The named sets of features, and those of them that depend on a signal's values alone."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._data.observed import Observed
+from .._numbers import median
 
 SIZE_FEATURE = "n.loglog"
+AUTO_FEATURE = "auto_penalty.log"
+
+Row = dict[str, float]
 
 _SOURCES = ("data", "residual", "diff")
 _Function = Callable[[Any], Any]
@@ -23,25 +27,29 @@ _TRANSFORMS: dict[str, _Function] = {
 }
 
 
-def size_features(observed: Observed) -> dict[str, float]:
+def size_features(observed: Observed) -> Row:
     return {SIZE_FEATURE: np.log(np.log(max(len(observed), 2)))}
 
 
-def basic_features(observed: Observed) -> dict[str, float]:
+def basic_features(observed: Observed) -> Row:
     """Size, noise, spread and range, as logs, so that a change of units only shifts them."""
     values, weights = observed.values, observed.weights
-    residuals = values - np.average(values, axis=0, weights=weights)
-    steps = np.abs(np.diff(values, axis=0)) if len(values) > 1 else np.zeros(1)
+    weight = len(values) if weights is None else weights.sum()
+
+    def average(rows: np.ndarray) -> Any:
+        return (rows.T if weights is None else rows.T * weights).sum(axis=-1) / weight
+
+    steps = np.abs(values[1:] - values[:-1]).ravel() if len(values) > 1 else np.zeros(1)
     return size_features(observed) | {
-        "weight.log": np.log(len(values) if weights is None else weights.sum()),
-        "noise.log": np.log(np.median(steps) or steps.mean()),
-        "roughness.log": np.log(np.mean(steps**2)) / 2,
-        "sd.log": np.log(np.average(residuals**2, axis=0, weights=weights).mean()) / 2,
-        "range.log": np.log(np.ptp(values, axis=0).max()),
+        "weight.log": np.log(weight),
+        "noise.log": np.log(median(steps) or steps.mean()),
+        "roughness.log": np.log((steps**2).sum() / len(steps)) / 2,
+        "sd.log": np.log(average((values - average(values)) ** 2).sum() / observed.n_columns) / 2,
+        "range.log": np.log((values.max(axis=0) - values.min(axis=0)).max()),
     }
 
 
-def paper_features(observed: Observed) -> dict[str, float]:
+def paper_features(observed: Observed) -> Row:
     """The 365 features of Hocking, Rigaill, Fearnhead and Bourque (2020), section 4.2.
 
     They are of the rows as they stand: weights play no part.
@@ -68,3 +76,40 @@ def _statistics(vector: np.ndarray) -> np.ndarray:
         return np.full(len(_STATISTICS), np.nan)
     sd = vector.std(ddof=1) if len(vector) > 1 else np.nan
     return np.array([vector.sum(), vector.mean(), sd, *np.quantile(vector, np.linspace(0, 1, 5))])
+
+
+class FeatureSet(NamedTuple):
+    """Features of the values and perhaps of a segmenter's path: its automatic penalty, and the
+    onset of each of some counts of changes or peaks."""
+
+    of_values: Callable[[Observed], Row]
+    with_path: bool = False
+    counts: tuple[int, ...] = ()
+
+    def row(self, observed: Observed, penalties: Sequence[float] = ()) -> Row:
+        with np.errstate(all="ignore"):
+            row = self.of_values(observed)
+        if not self.with_path:
+            return row
+        # A signal too short for a count gets a penalty far below any other of its own.
+        floor = 1e-3 * min((each for each in penalties if each > 0), default=np.inf)
+        names = [AUTO_FEATURE, *(f"onset.{count}.log" for count in self.counts)]
+        return row | dict(zip(names, np.log(np.maximum(penalties, floor)).tolist(), strict=True))
+
+
+_COUNTS = (1, 2, 4, 8, 16)
+FEATURE_SETS = {
+    "auto": FeatureSet(basic_features, True, _COUNTS),
+    "size": FeatureSet(size_features),
+    "basic": FeatureSet(basic_features),
+    "path": FeatureSet(size_features, True, _COUNTS),
+    "paper": FeatureSet(paper_features),
+}
+
+
+def feature_set(name: object, finds_peaks: bool) -> FeatureSet:
+    if not isinstance(name, str) or name not in FEATURE_SETS:
+        raise ValueError(f"features must be one of {list(FEATURE_SETS)}; got {name!r}.")
+    # For peaks the onsets gain no accuracy, and would make prediction 15 times as slow.
+    cheap = name == "auto" and finds_peaks
+    return FEATURE_SETS[name]._replace(counts=()) if cheap else FEATURE_SETS[name]

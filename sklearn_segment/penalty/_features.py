@@ -8,20 +8,9 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._data.public import exported_from
-from .._data.samples import Sample, naming, pool_samples, read_samples
+from .._data.samples import naming, pool_samples, read_samples
 from ._columns import column_summary, make_finite, usable_columns
-from ._feature_sets import SIZE_FEATURE, basic_features, paper_features, size_features
-
-# Each set's features of the values, and whether it has those of the path too.
-FEATURE_SETS = {
-    "auto": (basic_features, True),
-    "size": (size_features, False),
-    "basic": (basic_features, False),
-    "path": (size_features, True),
-    "paper": (paper_features, False),
-}
-AUTO_FEATURE = "auto_penalty.log"
-_PATH_COUNTS = (1, 2, 4, 8, 16)
+from ._feature_sets import AUTO_FEATURE, SIZE_FEATURE, Row, feature_set
 
 
 @exported_from("sklearn_segment.penalty")
@@ -101,7 +90,10 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
         ndarray of shape (n_signals, n_kept)
             The features.
         """
-        names, table = self._compute(X)
+        return self._fit_rows(self._rows(X))
+
+    def _fit_rows(self, rows: list[Row]) -> np.ndarray:
+        names, table = np.array(list(rows[0]), dtype=object), _table(rows)
         self.support_ = (usable_columns(table) | np.isin(names, [SIZE_FEATURE, AUTO_FEATURE])) | (
             not self.drop
         )
@@ -123,7 +115,7 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
             The features.
         """
         check_is_fitted(self)
-        table = self._compute(X)[1][:, self.support_]
+        table = _table(self._rows(X))[:, self.support_]
         return table if self._summary is None else make_finite(table, self._summary)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
@@ -142,39 +134,28 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
         check_is_fitted(self)
         return self._names.copy()
 
-    def _compute(self, X: Any) -> tuple[np.ndarray, np.ndarray]:
-        if not isinstance(self.features, str) or self.features not in FEATURE_SETS:
-            raise ValueError(
-                f"features must be one of {list(FEATURE_SETS)}; got {self.features!r}."
-            )
-        of_values, with_path = FEATURE_SETS[self.features]
+    def _rows(self, X: Any) -> list[Row]:
+        chosen = feature_set(self.features, getattr(self.segmenter, "_finds_peaks", False))
         distinct, which = pool_samples(read_samples(X, None, "omit", peaks=False)[0])
-        rows = []
-        with np.errstate(all="ignore"):
+        if not chosen.with_path:
+            rows = []
             for sample in distinct:
                 with naming(sample.title):
-                    rows.append(of_values(sample.observed))
-        names, table = list(rows[0]), np.array([list(row.values()) for row in rows])
-        if with_path:
-            # For peaks the onsets gain no accuracy, and would make prediction 15 times as slow.
-            cheap = self.features == "auto" and getattr(self.segmenter, "_finds_peaks", False)
-            counts = () if cheap else _PATH_COUNTS
-            names += [AUTO_FEATURE, *(f"onset.{count}.log" for count in counts)]
-            table = np.hstack([table, self._path_features(distinct, counts)])
-        return np.array(names, dtype=object), table[which]
-
-    def _path_features(self, samples: list[Sample], counts: tuple[int, ...]) -> np.ndarray:
-        if not hasattr(self.segmenter, "_summarize_paths"):
+                    rows.append(chosen.row(sample.observed))
+        elif hasattr(self.segmenter, "_feature_rows"):
+            rows = self.segmenter._feature_rows(distinct, chosen)
+        else:
             raise ValueError(
                 f"features={self.features!r} describes a segmenter's path, so it needs one that "
                 "takes a penalty, such as segmenter=OptimalPartitioning()."
             )
-        summary = self.segmenter._summarize_paths(samples, counts)
-        # A signal too short for a count gets a penalty far below any other of its own.
-        floor = 1e-3 * np.where(summary > 0, summary, np.inf).min(axis=1, keepdims=True)
-        return np.log(np.maximum(summary, floor))
+        return [rows[i] for i in which]
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
+
+
+def _table(rows: list[Row]) -> np.ndarray:
+    return np.array([list(row.values()) for row in rows])
