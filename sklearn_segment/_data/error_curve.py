@@ -1,6 +1,8 @@
 """Label errors as a function of the penalty."""
 
+import math
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any, Self
 
 import numpy as np
@@ -133,12 +135,17 @@ def widest_minimum(breaks: np.ndarray, heights: np.ndarray) -> tuple[float, floa
     Of two infinite runs it takes the first, as the published targets do. Of finite runs as wide,
     it takes the one with the higher steps beside it, and then the last.
     """
-    edges = np.concatenate([[-np.inf], breaks, [np.inf]])
-    lowest = np.concatenate([[False], heights == heights.min(), [False]])
-    first, stop = np.flatnonzero(lowest[1:] != lowest[:-1]).reshape(-1, 2).T
-    walls = heights[np.maximum(first - 1, 0)] + heights[np.minimum(stop, len(heights) - 1)]
-    best = 0 if lowest[1] else np.lexsort((walls, np.round(edges[stop] - edges[first], 9)))[-1]
-    return float(edges[first[best]]), float(edges[stop[best]])
+    edges, steps = [-math.inf, *breaks.tolist(), math.inf], heights.tolist()
+    lowest, first, runs = min(steps), 0, []
+    for height, run in groupby(steps):
+        stop = first + len(list(run))
+        if height == lowest:
+            if first == 0:
+                return edges[0], edges[stop]
+            walls = steps[first - 1] + steps[min(stop, len(steps) - 1)]
+            runs.append((round(edges[stop] - edges[first], 9), walls, edges[first], edges[stop]))
+        first = stop
+    return max(runs)[2:]
 
 
 def sum_steps(breaks: list[np.ndarray], heights: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:

@@ -16,6 +16,7 @@ _FORMS = (
     "a table with start, end and one of changes, min_changes with max_changes, or annotation; "
     "or a list of (start, end, changes or annotation)"
 )
+_COLUMNS = {"start", "end", "changes", "min_changes", "max_changes", "annotation"}
 _BY_LOWER_CASE = {name.lower(): rule for name, rule in ANNOTATIONS.items()}
 
 
@@ -90,12 +91,16 @@ def as_table(y: Any) -> Table:
 
 def parse_table(table: Table) -> Labels:
     """The labels of a table, row for row."""
-    if len(table) == 0 or ("start" in table and len(table["start"]) == 0):
+    if len(table) == 0:
+        return Labels.none()
+    names = list(table)
+    table = {name: _column(table[name]) for name in names if name in _COLUMNS}
+    if "start" in table and len(table["start"]) == 0:
         return Labels.none()
     said = "changes" in table or "annotation" in table or "min_changes" in table
     paired = ("min_changes" in table) == ("max_changes" in table)
     if not ("start" in table and "end" in table and said and paired):
-        raise ValueError(f"Labels must be {_FORMS}; the columns are {list(table)}.")
+        raise ValueError(f"Labels must be {_FORMS}; the columns are {names}.")
     start, zone = as_coordinates(table["start"], "Label starts")
     end, end_zone = as_coordinates(table["end"], "Label ends")
     kinds = {"f": "i"}
@@ -108,10 +113,11 @@ def parse_table(table: Table) -> Labels:
     kind, fewest, most = _rules(table, len(start))
     labels = Labels(start, end, kind.astype(np.int64), fewest, most, zone)
     whole = (fewest == np.floor(fewest)) & (most == np.floor(most)) & (fewest < np.inf)
+    of_peaks = kind != Kind.CHANGES.value
     for bad, problem in [
         (end <= start, "must start before it ends"),
         (~whole | (fewest < 0) | (most < fewest), "needs whole counts, with 0 <= min <= max"),
-        ((kind == Kind.CHANGES) != (kind[0] == Kind.CHANGES), "mixes peak and change labels"),
+        (of_peaks != of_peaks[0], "mixes peak and change labels"),
     ]:
         if bad.any():
             raise ValueError(f"The label {labels.describe(int(np.argmax(bad)))} {problem}.")
@@ -124,6 +130,12 @@ def parse_labels(y: Any) -> Labels:
         return y
     labels = parse_table(as_table(y))
     return labels.take(labels.distinct_order())
+
+
+def _column(column: Any) -> Any:
+    """A Series as its plain array, if it has one. Each use of the Series costs as much again."""
+    values = column.values if isinstance(column, pd.Series) else None
+    return values if isinstance(values, np.ndarray) and values.dtype.kind in "iuf" else column
 
 
 def _rules(table: Table, n_labels: int) -> np.ndarray:

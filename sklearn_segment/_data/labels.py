@@ -74,7 +74,8 @@ class Labels:
         return {name: getattr(self, name).copy() for name in _ARRAYS} | {"zone": self.zone}
 
     def take(self, rows: Any) -> Self:
-        return replace(self, **{name: getattr(self, name)[rows] for name in _ARRAYS})
+        start, end, kind, fewest, most = (getattr(self, name)[rows] for name in _ARRAYS)
+        return type(self)(start, end, kind, fewest, most, self.zone)
 
     def distinct_order(self) -> np.ndarray | slice:
         """The rows that sort the labels and leave out repeats."""
@@ -87,7 +88,7 @@ class Labels:
 
     @property
     def about_peaks(self) -> bool:
-        return len(self) > 0 and self.kind[0] != Kind.CHANGES
+        return len(self) > 0 and int(self.kind[0]) != Kind.CHANGES
 
     @property
     def overlap(self) -> bool:

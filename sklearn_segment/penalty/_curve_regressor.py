@@ -128,26 +128,14 @@ class ErrorCurveRegressor(PenaltyRegressor):
             groups = guess_groups(X, smooth(excess, 2), rng)
         if not (folds := inner_folds(self.cv, X, groups)):
             return _MIXTURES[-1]
-        self._folds = Parallel(self.n_jobs, prefer="threads")(
-            delayed(fit_experts)(
-                self.estimator,
-                rng.randint(2**31 - 1),
-                X[train],
-                expanded[train],
-                excess[train],
-                tables[:, train],
+        fitted = Parallel(self.n_jobs, prefer="threads")(
+            delayed(_fit_fold)(
+                self.estimator, rng.randint(2**31 - 1), X, expanded, excess, tables, train, test
             )
-            for train, _ in folds
+            for train, test in folds
         )
-        errors = []
-        for experts, (_, test) in zip(self._folds, folds, strict=True):
-            predicted, actual = (
-                predict_curves(experts, X[test], expanded[test]),
-                smooth(excess[test], 2),
-            )
-            chosen = [np.tensordot(mixture, predicted, 1).argmin(axis=1) for mixture in _MIXTURES]
-            errors.append(actual[np.arange(len(test)), np.array(chosen)])
-        return _weigh(np.hstack(errors))
+        self._folds = [experts for experts, _ in fitted]
+        return _weigh(np.hstack([errors for _, errors in fitted]))
 
     def _predict(self, X: np.ndarray) -> np.ndarray:
         X = make_finite(X, self._summary)
@@ -172,6 +160,25 @@ class ErrorCurveRegressor(PenaltyRegressor):
 
     def _offsets(self, X: np.ndarray) -> np.ndarray:
         return np.zeros(len(X)) if self._offset_column is None else X[:, self._offset_column]
+
+
+def _fit_fold(
+    estimator: Any,
+    seed: int,
+    X: np.ndarray,
+    expanded: np.ndarray,
+    excess: np.ndarray,
+    tables: np.ndarray,
+    train: np.ndarray,
+    test: np.ndarray,
+) -> tuple[dict[str, Any], np.ndarray]:
+    """The experts, and the errors of each of their mixtures on each held-out signal."""
+    experts = fit_experts(
+        estimator, seed, X[train], expanded[train], excess[train], tables[:, train]
+    )
+    predicted = predict_curves(experts, X[test], expanded[test])
+    chosen = [np.tensordot(mixture, predicted, 1).argmin(axis=1) for mixture in _MIXTURES]
+    return experts, smooth(excess[test], 2)[np.arange(len(test)), np.array(chosen)]
 
 
 def _grid(curves: list[ErrorCurve]) -> np.ndarray:

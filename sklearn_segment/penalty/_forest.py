@@ -1,7 +1,10 @@
 """Extremely randomized trees, kept as plain arrays so that they outlive a scikit-learn release."""
 
+from typing import Any
+
 import numpy as np
-from sklearn.ensemble import ExtraTreesRegressor
+from sklearn import config_context
+from sklearn.tree import ExtraTreeRegressor
 
 _N_TREES = 20  # for each inner fold
 _LEAF = -1
@@ -9,8 +12,7 @@ _LEAF = -1
 
 def fit_forest(X: np.ndarray, Y: np.ndarray, seed: int) -> dict[str, np.ndarray]:
     """The nodes of all trees in one table."""
-    forest = ExtraTreesRegressor(_N_TREES, min_samples_leaf=3, max_features=0.5, random_state=seed)
-    trees = [each.tree_ for each in forest.fit(X, Y).estimators_]
+    trees = _grow(np.asfortranarray(X, np.float32), np.ascontiguousarray(Y, np.float64), seed)
     sizes = np.array([tree.node_count for tree in trees])
     roots = np.cumsum(sizes) - sizes
     children = np.vstack([np.column_stack([t.children_left, t.children_right]) for t in trees])
@@ -21,6 +23,20 @@ def fit_forest(X: np.ndarray, Y: np.ndarray, seed: int) -> dict[str, np.ndarray]
         "threshold": np.concatenate([tree.threshold for tree in trees]),
         "value": np.vstack([tree.value[:, :, 0] for tree in trees]).astype(np.float32),
     }
+
+
+def _grow(X: np.ndarray, Y: np.ndarray, seed: int) -> list[Any]:
+    """The trees of ExtraTreesRegressor, whose cloning and checks would take as long as growing
+    them, and hold the GIL."""
+    seeds = np.random.RandomState(seed).randint(2**31 - 1, size=_N_TREES).tolist()
+    rng = np.random.RandomState(0)
+    trees = []
+    with config_context(skip_parameter_validation=True):
+        for each in seeds:
+            rng.seed(each)
+            tree = ExtraTreeRegressor(min_samples_leaf=3, max_features=0.5, random_state=rng)
+            trees.append(tree.fit(X, Y, check_input=False).tree_)
+    return trees
 
 
 def predict_forest(forest: dict[str, np.ndarray], X: np.ndarray) -> np.ndarray:

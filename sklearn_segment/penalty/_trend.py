@@ -4,7 +4,6 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 from scipy.special import expit
-from scipy.stats import skew
 
 STEP = 0.1  # of the grid of log penalties
 _N_LANDMARKS = 200
@@ -13,6 +12,9 @@ LINEAR, CURVED = (2.0, 0.0), (1.0, 1.5)
 # Of the logistic noise on the log penalty. The wide one is fitted first, to miss local minima.
 _NOISE_SCALES = (1.2, 0.4)
 _LOG_ODDS_PER_ERROR = 3
+# From the cells around a grid point to a quadratic B-spline's value and two derivatives there.
+_AROUND = np.array([[-1], [0], [1]])
+_SPLINE = np.array([[1 / 8, 3 / 4, 1 / 8], [-1 / 2, 0, 1 / 2], [1, -2, 1]])
 
 
 def fit_basis(X: np.ndarray, rng: np.random.RandomState) -> dict[str, np.ndarray]:
@@ -21,7 +23,7 @@ def fit_basis(X: np.ndarray, rng: np.random.RandomState) -> dict[str, np.ndarray
     span = X.mean(axis=0) - low
     # A long right tail gets the shifted log that makes it most symmetric; 100 is all but linear.
     shifts = np.array([100, 3, 1, 0.3, 0.1, 0.03, 0.01])
-    skews = np.array([np.abs(skew(np.log((X - low) / span + shift))) for shift in shifts])
+    skews = np.array([np.abs(_skew(np.log((X - low) / span + shift))) for shift in shifts])
     skews[0] -= 0.5
     basis = {"low": low, "span": span, "shift": shifts[skews.argmin(axis=0)]}
     logs = _unskew(X, basis)
@@ -43,6 +45,12 @@ def expand(X: np.ndarray, basis: dict[str, np.ndarray]) -> np.ndarray:
     """The standardized features, then a Nystroem map of a Gaussian kernel on them."""
     linear = standardize(X, basis)
     return np.hstack([linear, _kernel(linear, basis["landmarks"]) @ basis["whitening"]])
+
+
+def _skew(X: np.ndarray) -> np.ndarray:
+    centered = X - X.mean(axis=0)
+    squares = centered * centered
+    return (squares * centered).mean(axis=0) / squares.mean(axis=0) ** 1.5
 
 
 def _unskew(X: np.ndarray, basis: dict[str, np.ndarray]) -> np.ndarray:
@@ -72,15 +80,18 @@ def fit_trend(
 ) -> np.ndarray:
     """The intercept and weights of greatest posterior density, in steps of the grid."""
     scales = np.repeat(priors, [n_linear, expanded.shape[1] - n_linear])
-    design = expanded[:, scales > 0] * scales[scales > 0]
-    start, solution = tables[0].sum(axis=0).argmin(), np.zeros(1 + design.shape[1])
+    columns = [np.ones(len(expanded)), expanded[:, scales > 0] * scales[scales > 0]]
+    design = np.column_stack(columns) / STEP
+    start, solution = tables[0].sum(axis=0).argmin(), np.zeros(design.shape[1])
 
     def objective(solution: np.ndarray, table: np.ndarray) -> tuple[float, np.ndarray]:
         weights = solution[1:]
-        loss, slopes = _interpolate(table, start + (solution[0] + design @ weights) / STEP)
-        return loss + weights @ weights / 2, np.append(slopes.sum(), slopes @ design + weights)
+        loss, slopes = _interpolate(table, start + design @ solution)
+        gradient = slopes @ design
+        gradient[1:] += weights
+        return loss + weights @ weights / 2, gradient
 
-    for table in tables:
+    for table in np.ascontiguousarray(tables):
         options = {"maxiter": 200, "ftol": 1e-7}
         solution = minimize(objective, solution, (table,), "L-BFGS-B", True, options=options).x
     weights = np.zeros(len(scales))
@@ -89,11 +100,12 @@ def fit_trend(
 
 
 def _interpolate(table: np.ndarray, places: np.ndarray) -> tuple[float, np.ndarray]:
-    """The sum of each row at its place, by a quadratic spline, and the slopes per log penalty."""
-    inside = places.clip(1, table.shape[1] - 2)
-    nearest, rows = np.rint(inside).astype(np.int64), np.arange(len(table))
+    """The sum of each row at its place, by a quadratic spline, and the slopes there."""
+    width = table.shape[1]
+    inside = np.minimum(np.maximum(places, 1), width - 2)
+    nearest = np.rint(inside)
     t = inside - nearest
-    left, middle, right = (table[rows, nearest + step] for step in (-1, 0, 1))
-    values = left * (0.5 - t) ** 2 / 2 + middle * (0.75 - t**2) + right * (0.5 + t) ** 2 / 2
-    slopes = right * (0.5 + t) - left * (0.5 - t) - 2 * middle * t
-    return values.sum(), np.where(inside == places, slopes, 0) / STEP
+    cells = nearest.astype(np.int64) + np.arange(0, table.size, width)
+    level, slope, bend = _SPLINE @ table.take(cells + _AROUND)
+    slopes = slope + bend * t
+    return level.sum() + t @ (slope + slopes) / 2, slopes * (inside == places)
