@@ -1,6 +1,7 @@
 """X and y: one signal or many, each with its labels."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +16,7 @@ from .observed import Observed
 from .signal import Signal
 
 _CONTAINERS = (np.ndarray, pd.Series, pd.DataFrame, Signal)
+_NAMED = (Signal, pd.Series)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +43,7 @@ class naming:
 
 
 def title_of(index: int, item: Any) -> str:
-    name = item.name if isinstance(item, Signal | pd.Series) else None
+    name = item.name if isinstance(item, _NAMED) else None
     return f"Signal {index}" if name is None else f"Signal {index} ({name!r})"
 
 
@@ -121,15 +123,25 @@ def pool_samples(samples: list[Sample]) -> tuple[list[Sample], list[int]]:
     Samples are one signal if their content and their names are equal. Names matter because real
     data sets hold copies of a signal that were labeled apart, in ways that conflict.
     """
-    if len({(len(s.observed), s.observed.signal.name) for s in samples}) == len(samples):
+    # Most signals are told apart at a glance, without reading them through.
+    glances = [_glance(sample.observed) for sample in samples]
+    counts = Counter(glances)
+    if len(counts) == len(samples):
         return samples, list(range(len(samples)))
-    numbers: dict[tuple[str, str | None], int] = {}
-    keys = ((s.observed.fingerprint, s.observed.signal.name) for s in samples)
-    which = [numbers.setdefault(key, len(numbers)) for key in keys]
+    numbers: dict[Hashable, int] = {}
+    which = [
+        numbers.setdefault((glance, counts[glance] > 1 and s.observed.fingerprint), len(numbers))
+        for glance, s in zip(glances, samples, strict=True)
+    ]
     groups: list[list[Sample]] = [[] for _ in numbers]
     for sample, number in zip(samples, which, strict=True):
         groups[number].append(sample)
     return [_pool(group) for group in groups], which
+
+
+def _glance(observed: Observed) -> Hashable:
+    values = observed.values
+    return observed.signal.name, values.shape, values.item(0), values.item(-1)
 
 
 def _pool(group: list[Sample]) -> Sample:

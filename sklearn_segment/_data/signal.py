@@ -12,6 +12,8 @@ from sklearn.utils import check_array
 from .coordinates import as_coordinates, in_zone
 from .public import exported_from
 
+_PANDAS = (pd.Series, pd.DataFrame)
+
 
 @exported_from("sklearn_segment")
 class Signal:
@@ -46,7 +48,7 @@ class Signal:
         weights: ArrayLike | None = None,
         name: str | None = None,
     ) -> None:
-        if isinstance(values, pd.Series | pd.DataFrame):
+        if isinstance(values, _PANDAS):
             positions = _index_positions(values.index) if positions is None else positions
             if name is None and isinstance(values, pd.Series):
                 name = None if values.name is None else str(values.name)
@@ -154,7 +156,7 @@ def _index_positions(index: pd.Index) -> pd.Index | None:
 
 
 def _as_values(values: Any) -> np.ndarray:
-    if isinstance(values, pd.Series | pd.DataFrame):
+    if isinstance(values, _PANDAS):
         values = _pandas_values(values)
     elif isinstance(values, np.ma.MaskedArray):
         values = np.ma.filled(values.astype(np.float64), np.nan)
@@ -167,7 +169,7 @@ def _as_values(values: Any) -> np.ndarray:
         values = check_array(values, dtype=np.float64, ensure_2d=False, ensure_all_finite=False)
     array = np.ascontiguousarray(values, np.float64)
     array = array.view() if array.flags.aligned else array.copy()
-    array.flags.writeable = False
+    array.setflags(write=False)
     if array.ndim == 2 and array.shape[1] > array.shape[0]:
         warnings.warn(
             f"This signal has {array.shape[0]} rows and {array.shape[1]} columns, so it may be "

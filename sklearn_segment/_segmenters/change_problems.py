@@ -53,18 +53,9 @@ class Partitioning(ChangeProblem):
         self.labels, self.algorithm = labels, algorithm
 
     @lazy
-    def spans(self) -> np.ndarray:
-        n_rows, labels = len(self.observed), self.labels
-        spans = free_spans(n_rows)
-        if len(labels):
-            found = Constraints.of(labels, self.observed).spans(n_rows, labels.describe)
-            if found is None:
-                raise self._unmet()
-            spans = found
-        if len(labels) and max(spans[:, 2].max(initial=0), spans[:, 3].max(initial=0)) > 1:
-            layers, lengths = spans[:, 2:4].max(axis=1) + 1, np.diff(spans[:, 0], prepend=0)
-            hardest = np.argmax(layers * lengths)
-            check_sizes(int(layers[hardest]), int(lengths[hardest]))
+    def partitioner(self) -> Partitioner:
+        n_rows = self.n_given
+        spans = self.labeled_spans() if len(self.labels) else free_spans(n_rows)
         if self.algorithm == "opart":
             # Each required change empties the list of candidates.
             resets = np.append(spans[spans[:, 2] > 0, 0], n_rows)
@@ -73,11 +64,17 @@ class Partitioning(ChangeProblem):
                 f'algorithm="opart" is quadratic, and on {n_rows} rows',
                 'Use algorithm="auto", which gives the same result.',
             )
-        return spans
+        return Partitioner(self.make_layer, spans)
 
-    @lazy
-    def partitioner(self) -> Partitioner:
-        return Partitioner(self.make_layer, self.spans)
+    def labeled_spans(self) -> np.ndarray:
+        spans = Constraints.of(self.labels, self.observed).spans(self.n_given, self.labels.describe)
+        if spans is None:
+            raise self._unmet()
+        if max(spans[:, 2].max(initial=0), spans[:, 3].max(initial=0)) > 1:
+            layers, lengths = spans[:, 2:4].max(axis=1) + 1, np.diff(spans[:, 0], prepend=0)
+            hardest = np.argmax(layers * lengths)
+            check_sizes(int(layers[hardest]), int(lengths[hardest]))
+        return spans
 
     def solve(self, penalty: float) -> Model:
         changes, loss = self.partitioner.solve(penalty)

@@ -70,14 +70,15 @@ class Problem(ABC):
     family_is_short = False  # `solve` chooses among a few models that it has at hand
 
     def __init__(self, observed: Observed, loss: LossChoice, min_length: int = 1) -> None:
-        if len(observed) < min_length:
+        n_rows = len(observed)
+        if n_rows < min_length:
             raise ValueError(
-                f"There are {len(observed)} rows, fewer than min_segment_length={min_length}."
+                f"There are {n_rows} rows, fewer than min_segment_length={min_length}."
             )
         self.observed = observed
-        self.given, self.n_given = observed.signal, len(observed)  # before any run is split
+        self.given, self.n_given = observed.signal, n_rows  # before any run is split
         self.loss = loss.on(observed)
-        self.min_length = min(max(min_length, self.loss.min_rows), len(observed))
+        self.min_length = min(max(min_length, self.loss.min_rows), n_rows)
 
     @abstractmethod
     def solve(self, penalty: float) -> Model:

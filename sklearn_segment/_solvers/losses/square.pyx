@@ -35,7 +35,7 @@ cdef class Square(MeanLoss):
         self.n_stats = self.n_columns + 2
 
     def _columns(self):
-        return self.values.reshape(self.n_rows, -1).T
+        return [self.values] if self.values.ndim == 1 else self.values.T
 
     cdef void row(self, int64_t t, double* stats) noexcept nogil:
         cdef int j
