@@ -15,6 +15,7 @@ if sys.platform == "win32":
     FLAGS = ["/O2", "/std:c++17"]
 elif CHECKED:
     FLAGS = ["-O1", "-g1", "-std=c++17", "-D_GLIBCXX_ASSERTIONS", *SANITIZERS]
+    FLAGS.append("-DSEGMENT_NO_VECTORS")  # so that the portable kernel is tested as MSVC builds it
 else:
     FLAGS = ["-O2", "-g0", "-std=c++17", "-fno-math-errno"]
 

@@ -74,8 +74,8 @@ class LabeledPeaks(FirstColumn, LabeledPeakSegmenter):
 class RowsAsSignals(SignalFeatures):
     """The checks expect a row out for each row in, so each row is made a signal."""
 
-    def _compute(self, X):
-        return super()._compute(list(X))
+    def _rows(self, X):
+        return super()._rows(list(X))
 
     def fit_transform(self, X, y=None):
         return super().fit_transform(validate_data(self, X, ensure_all_finite="allow-nan"))

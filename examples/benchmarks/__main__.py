@@ -12,14 +12,15 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from . import figures, losses, scaling, square, yardsticks
+from . import figures, losses, scaling, square, threads, yardsticks
 
 SECTIONS = {
     "square": square.against_fpop,
     "labels": square.with_labels,
     "worst": square.worst_cases,
     "yardsticks": yardsticks.solvers,
-    "threads": yardsticks.threads,
+    "threads": threads.gains,
+    "interrupts": threads.interrupts,
     "losses": losses.against_peers,
     "scaling": scaling.time_and_memory,
 }

@@ -44,9 +44,12 @@ def _work() -> Iterator[tuple[str, Callable[[], Any], str]]:
         data = fetch_lopart()
         run = partial(OptimalPartitioning("learn").fit, data.data, data.target)
         yield 'fit of penalty="learn", 413 signals', run, ""
+        run = partial(OptimalPartitioning().error_curves, data.data, data.target)
+        yield "their exact error curves", run, ""
     for name, counts in [
         ("that only rise", np.arange(10_000)),
         ("that are constant", np.ones(10**6)),
+        ("that drift in noise", np.random.default_rng(0).poisson(np.linspace(50, 1e4, 200_000))),
     ]:
         run = partial(UpDownPeakSegmenter(100.0).fit_predict, counts)
         yield f"penalized peaks, {len(counts):,} counts {name}", run, ""
@@ -61,21 +64,3 @@ def solvers() -> Rows:
             "yardsticks": f"{seconds / unit:.1f}",
             "in R": peer,
         }
-
-
-def threads() -> Rows:
-    work: dict[str, Callable[[int], Any]] = {}
-    signals = [simulated("seg1000") + k for k in range(8)]
-    work["8 copies of seg1000"] = lambda n: OptimalPartitioning(27.0, n_jobs=n).fit_predict(signals)
-    if LOPART.exists():
-        data = fetch_lopart()
-        work['fit of penalty="learn", 413 signals'] = lambda n: OptimalPartitioning(
-            "learn", n_jobs=n
-        ).fit(data.data, data.target)
-    if BROAD.exists():
-        work["peaks of 24 signals"] = lambda n: UpDownPeakSegmenter(1e4, n_jobs=n).fit_predict(
-            broad_coverage()
-        )
-    for name, run in work.items():
-        (one, two), _ = race(partial(run, 1), partial(run, 2), budget=12)
-        yield {"work": name, "one thread, s": f"{one:.2f}", "gain from two": f"{one / two:.2f}x"}

@@ -158,11 +158,11 @@ class Neighborhoods(ChangeProblem):
         self.algorithm, self.n_segments, self.direction = algorithm, n_segments, direction
         if direction and observed.n_columns > 1:
             raise ValueError(f"A constraint takes one column, not {observed.n_columns}.")
+        self.models: list[Model] = []  # the family that was last listed
 
-    @lazy
-    def models(self) -> list[Model]:
+    def best_models(self, max_segments: int) -> list[Model]:
         n_rows = len(self.observed)
-        n_segments = min(self.n_segments, n_rows // self.min_length)
+        n_segments = min(max_segments, n_rows // self.min_length)
         check_sizes(n_segments, n_rows)
         if self.direction:
             graph = chain(n_rows, [self.direction] * (n_segments - 1))
@@ -184,14 +184,14 @@ class Neighborhoods(ChangeProblem):
         ]
 
     def solve(self, penalty: float) -> Model:
-        return select(self.models, penalty)
+        return select(self.models or self.family(None), penalty)
 
     def fixed_model(self) -> Model:
         self.check_room(self.n_segments)
-        return self.models[-1]
+        return self.family(None)[-1]
 
     def family(self, max_segments: int | None) -> list[Model]:
-        self.n_segments = max_segments or self.n_segments  # before `models` is first read
+        self.models = self.best_models(max_segments or self.n_segments)
         return self.models
 
 

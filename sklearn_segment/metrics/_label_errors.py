@@ -48,7 +48,7 @@ def label_errors(y_true: Any, y_pred: Any) -> pd.DataFrame:
     1     10   20        1      0   0   1
     """
     pairs, many = _pair(y_true, y_pred)
-    frames = []
+    frames, counted, statuses = [], [], []
     for i, (table, prediction) in enumerate(pairs):
         with naming(f"Signal {i}"):
             table = as_table(table)
@@ -56,17 +56,24 @@ def label_errors(y_true: Any, y_pred: Any) -> pd.DataFrame:
             order = labels.distinct_order()
             labels = labels.take(order)
             counts = _count(labels, prediction)
-        status = labels.judge(counts)
-        frame = pd.DataFrame(table).iloc[order] if len(labels) else _no_labels()
-        frame = frame.assign(
-            count=counts,
-            fp=(status == FALSE_POSITIVE).astype(np.int64),
-            fn=(status == FALSE_NEGATIVE).astype(np.int64),
-        )
-        if many and "signal" not in frame:
-            frame.insert(0, "signal", i)
-        frames.append(frame)
-    return pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
+        frames.append(pd.DataFrame(table).iloc[order] if len(labels) else _no_labels())
+        counted.append(counts)
+        statuses.append(labels.judge(counts))
+    if many and any("signal" in frame for frame in frames):  # the labels' own column stands
+        frames = [f if "signal" in f else _numbered(f, i) for i, f in enumerate(frames)]
+    status = np.concatenate(statuses)
+    errors = pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
+    if many and "signal" not in errors:
+        errors = _numbered(errors, np.repeat(np.arange(len(frames)), [len(f) for f in frames]))
+    return errors.assign(
+        count=np.concatenate(counted),
+        fp=(status == FALSE_POSITIVE).astype(np.int64),
+        fn=(status == FALSE_NEGATIVE).astype(np.int64),
+    )
+
+
+def _numbered(frame: pd.DataFrame, numbers: Any) -> pd.DataFrame:
+    return frame.assign(signal=numbers)[["signal", *frame.columns]]
 
 
 def label_accuracy_score(y_true: Any, y_pred: Any) -> float:

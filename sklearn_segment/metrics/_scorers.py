@@ -50,8 +50,12 @@ def label_roc_auc_scorer(estimator: Any, X: Any, y: Any) -> float:
         return label_roc_auc_score(y, estimator.predict(X))
     if not hasattr(estimator, "predict_penalty"):
         raise ValueError(f"{type(estimator).__name__} has no penalty, and so no ROC curve.")
-    penalties = np.clip(estimator.predict_penalty(X), 1e-300, 1e300)
-    return label_roc_auc_score(estimator.error_curves(X, y), np.log(penalties))
+    return label_roc_auc_score(estimator.error_curves(X, y), predict_log_penalties(estimator, X))
+
+
+def predict_log_penalties(estimator: Any, X: Any) -> np.ndarray:
+    """One for each signal, and finite."""
+    return np.log(np.atleast_1d(estimator.predict_penalty(X)).clip(1e-300, 1e300))
 
 
 def _last_step(estimator: Any, X: Any) -> tuple[Any, Any]:

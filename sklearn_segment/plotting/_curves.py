@@ -8,15 +8,12 @@ from scipy.integrate import trapezoid
 
 from .._data.error_curve import ErrorCurve, sum_steps, widest_minimum
 from ..metrics import label_roc_curve
+from ..metrics._scorers import predict_log_penalties
 from ._base import BLUE, GREEN, GREY, ORANGE, RED, Display
 
 
 def _as_list(curves: Any) -> list[ErrorCurve]:
     return [curves] if isinstance(curves, ErrorCurve) else list(curves)
-
-
-def _log_penalties(estimator: Any, X: Any) -> np.ndarray:
-    return np.log(np.atleast_1d(estimator.predict_penalty(X)).clip(1e-300, 1e300))
 
 
 class ErrorCurveDisplay(Display):
@@ -134,9 +131,9 @@ class LabelRocCurveDisplay(Display):
         LabelRocCurveDisplay
             The display.
         """
-        return cls(estimator.error_curves(X, y), _log_penalties(estimator, X), name=name).plot(
-            ax=ax
-        )
+        return cls(
+            estimator.error_curves(X, y), predict_log_penalties(estimator, X), name=name
+        ).plot(ax=ax)
 
     def plot(self, ax: Any = None) -> Self:
         """Draw.
@@ -202,7 +199,7 @@ class PenaltyDisplay(Display):
         PenaltyDisplay
             The display.
         """
-        return cls(estimator.error_curves(X, y), _log_penalties(estimator, X)).plot(ax=ax)
+        return cls(estimator.error_curves(X, y), predict_log_penalties(estimator, X)).plot(ax=ax)
 
     def plot(self, ax: Any = None) -> Self:
         """Draw.

@@ -1,0 +1,39 @@
+"""Pickle fitted estimators and results with the installed release, for test_releases.py.
+
+python tests/stored/make_release.py tests/stored/NAME.pickle.xz
+"""
+
+import lzma
+import pickle
+import sys
+
+from sklearn_segment import (
+    BinarySegmentation,
+    LabeledOptimalPartitioning,
+    LabeledPeakSegmenter,
+    OptimalPartitioning,
+    SegmentNeighborhood,
+    UpDownPeakSegmenter,
+)
+from sklearn_segment.datasets import make_changepoints, make_peaks
+from sklearn_segment.penalty import SquaredHingeRegressor
+
+changes = make_changepoints(10, n_points=200, random_state=0)
+peaks = make_peaks(2, random_state=0)
+stored = []
+for model, (X, y) in [
+    (LabeledOptimalPartitioning("learn"), changes),
+    (OptimalPartitioning(SquaredHingeRegressor(), features="paper"), changes),
+    (BinarySegmentation(), changes),
+    (SegmentNeighborhood(3), changes),
+    (UpDownPeakSegmenter("learn"), peaks),
+    (LabeledPeakSegmenter(), peaks),
+]:
+    model.fit(X, y)
+    curve, path = model.error_curves(X[0], y[0]), model.path(X[0], max_segments=15)
+    results = {"segments": model.segment(X[:2]), "curve": curve, "path": path}
+    # Plain copies, to tell whether the results still say what they did.
+    tables = [each.to_frame().to_dict("list") for each in (results["segments"][0], curve, path)]
+    stored.append({"model": model, "X": X[:2], "tables": tables, **results})
+with lzma.open(sys.argv[1], "wb") as file:
+    pickle.dump(stored, file, protocol=4)

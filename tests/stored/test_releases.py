@@ -1,0 +1,23 @@
+"""What earlier releases pickled still opens, and gives the same results."""
+
+import lzma
+import pickle
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+
+@pytest.mark.parametrize("name", ["first"])
+def test_stored_estimators_and_results(name):
+    with lzma.open(Path(__file__).with_name(f"{name}.pickle.xz")) as file:
+        stored = pickle.load(file)
+    assert len(stored) == 6
+    for each in stored:
+        for now, then in zip(each["model"].segment(each["X"]), each["segments"], strict=True):
+            assert_allclose(now.changepoints, then.changepoints, rtol=0)
+            assert (now.penalty, now.loss) == pytest.approx((then.penalty, then.loss))
+        results = each["segments"][0], each["curve"], each["path"]
+        for result, table in zip(results, each["tables"], strict=True):
+            pd.testing.assert_frame_equal(result.to_frame(), pd.DataFrame(table), check_dtype=False)
