@@ -11,9 +11,13 @@ import oracles
 def faint_segments(rng, n, penalty):
     """Short and long segments, each about worth the penalty, so that the screen's bounds bite."""
     lengths = rng.choice([1, 2, 3, 5, 7, 8, 9, 20, 60], n)
-    steps = np.sqrt(penalty / lengths) * rng.uniform(0.6, 1.6, n) * rng.choice([-1, 1], n)
-    x = np.repeat(np.cumsum(steps), lengths)[:n] + rng.normal(size=n) * rng.choice([0.05, 1])
-    return np.round(x) if rng.random() < 0.3 else x
+    signs = np.cumprod(np.where(rng.random(n) < rng.choice([0.1, 0.7]), -1, 1))
+    steps = np.sqrt(penalty / lengths) * rng.uniform(0.8, 1.4, n) * signs
+    x = np.repeat(np.cumsum(steps), lengths)[: n + 1]
+    # They bite hardest where a segment ends on a row halfway to the next.
+    x = np.where(rng.random(n) < 0.5, 0.51 * x[:-1] + 0.49 * x[1:], x[:-1])
+    x += rng.normal(size=n) * rng.choice([0.01, 0.1, 1])
+    return np.round(x) if rng.random() < 0.2 else x
 
 
 def costs(model, signal, labels=None):
@@ -33,6 +37,17 @@ def test_faint_changes_survive(rng, simd):
         assert screened == pytest.approx(plain, rel=1e-11)
 
 
+@pytest.mark.parametrize("length", [1, 2, 3, 7, 8, 9])
+def test_a_spike_that_is_barely_worth_its_penalty(simd, length):
+    # A light row, nearly halfway, puts the threshold as near to the spike as it can be.
+    counts = [900, 1, length, 900]
+    x = np.repeat([0, 0.499, 1, -10], counts)
+    for weight in np.geomspace(1, 4, 9):
+        signal = Signal(x, weights=weight * np.repeat([1, 1e-4, 1, 1], counts))
+        found = OptimalPartitioning(0.98 * length * weight).fit_predict(signal)
+        assert found.tolist() == [901, 901 + length]
+
+
 @pytest.mark.parametrize("scale", [1e-100, 1e-42, 1e-20, 1e19, 1e38, 1e100])
 @pytest.mark.parametrize("weight", [None, 1e-44, 1e-15, 1e15, 1e38])
 def test_units_beyond_single_precision_change_nothing(rng, simd, scale, weight):
@@ -44,11 +59,13 @@ def test_units_beyond_single_precision_change_nothing(rng, simd, scale, weight):
     np.testing.assert_array_equal(found, expected)
 
 
-@pytest.mark.parametrize("jump", [1e4, 1e6, 1e8])
+@pytest.mark.parametrize("jump", [1e4, 1e6, 3e6, 1e7, 1e8])
 def test_a_far_level_in_the_same_batch_hides_nothing(rng, simd, jump):
-    x = faint_segments(rng, 1500, 20) + np.repeat([0, jump, 0], 500)
-    screened, plain = costs(OptimalPartitioning(20), x)
-    assert screened == pytest.approx(plain, rel=1e-9)
+    for x in faint_segments(rng, 1500, 20), np.arange(1500) / 20 + rng.normal(size=1500) / 5:
+        screened, plain = costs(
+            OptimalPartitioning(20), x + np.repeat([0, jump, 0], [700, 99, 701])
+        )
+        assert screened == pytest.approx(plain, rel=1e-9)
 
 
 def test_the_loss_within_pooled_rows_is_counted(rng, simd):
