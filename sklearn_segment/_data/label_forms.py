@@ -94,7 +94,7 @@ def parse_table(table: Table) -> Labels:
     if len(table) == 0:
         return Labels.none()
     names = list(table)
-    table = {name: _column(table[name]) for name in names if name in _COLUMNS}
+    table = {name: _column(table, name) for name in names if name in _COLUMNS}
     if "start" in table and len(table["start"]) == 0:
         return Labels.none()
     said = "changes" in table or "annotation" in table or "min_changes" in table
@@ -132,9 +132,10 @@ def parse_labels(y: Any) -> Labels:
     return labels.take(labels.distinct_order())
 
 
-def _column(column: Any) -> Any:
-    """A Series as its plain array, if it has one. Each use of the Series costs as much again."""
-    values = column.values if isinstance(column, pd.Series) else None
+def _column(table: Table, name: str) -> Any:
+    """A Series of numbers as a plain array, since each use of the Series costs as much again."""
+    column = table[name]
+    values = column.values if isinstance(column, pd.Series) and name != "annotation" else None
     return values if isinstance(values, np.ndarray) and values.dtype.kind in "iuf" else column
 
 

@@ -140,7 +140,9 @@ class PeaksBySize(PeakProblem):
 
     def optima(self) -> list[tuple[Model, np.ndarray]]:
         """The GPDPA. With edge peaks, each size has up to four ways to start and end."""
-        if not self.edge_peaks and (found := peaks_by_size(self.loss, self.reached)):
+        # Of two models that tie the shortcut may give one with equal means, which "ignore" drops.
+        may_relax = not self.edge_peaks and self.rule != "ignore"
+        if may_relax and (found := peaks_by_size(self.loss, self.reached)):
             return [self.optimum(changes, equal, False) for changes, equal in found]
         best: dict[int, tuple[float, np.ndarray, np.ndarray, bool]] = {}
         for in_peak in (False, True) if self.edge_peaks and self.reached else (False,):

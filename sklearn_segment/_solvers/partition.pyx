@@ -42,7 +42,8 @@ cdef class Program:
         while self.row < stop:
             rows = Rows(NULL, NULL, NULL, 0, self.row, min(stop, self.row + <int64_t>BATCH))
             self.row = rows.end
-            # The screen supposes that of two changes, either may be removed.
+            # The screen supposes that of two changes, either may be removed. Where there can only
+            # be one, no segment is short enough for that, whatever it would gain.
             if self.screens and (counts.fewest <= 1 or not allowed):
                 self.pooled_loss += (<Layer>self.layers[0]).screen(
                     &rows, allowed, INFINITY if counts.most == 1 else penalty

@@ -4,6 +4,7 @@ from libc.stdint cimport int8_t, int64_t
 cdef enum:
     # A label's status, as in the data model.
     FALSE_NEGATIVE = -1
+    CORRECT = 0
     FALSE_POSITIVE = 1
 
 

@@ -56,5 +56,9 @@ cdef class PartitionProber(Prober):
                 lower_bound(changes.begin(), changes.end(), self.stop[k])
                 - lower_bound(changes.begin(), changes.end(), self.first[k])
             )
-            statuses[k] = (count > self.most[k]) - (count < self.fewest[k])
+            statuses[k] = (
+                FALSE_POSITIVE if count > self.most[k] else
+                FALSE_NEGATIVE if count < self.fewest[k] else
+                CORRECT
+            )
         return 0

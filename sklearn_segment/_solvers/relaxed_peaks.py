@@ -36,12 +36,19 @@ def _best(solved: list[tuple[float, np.ndarray]]) -> tuple[float, np.ndarray]:
 
 
 def _fill(x: np.ndarray, changes: np.ndarray) -> Changes | None:
-    """Give each empty segment a row of the level that is entered and left in one direction."""
+    """Give each empty segment some rows of the level that is entered and left in one direction."""
     # The signal starts in background, as if after a change down, and ends as if before one up.
     downward = np.concatenate([[True], x[changes] < x[changes - 1], [False]])
     bounds = np.concatenate([[0], changes, [len(x)]])
     doubled = np.flatnonzero(downward[1:] == downward[:-1])
     if (np.diff(bounds)[doubled] < 2).any():
         return None
+    levels = zip(bounds[doubled], bounds[doubled + 1], downward[doubled], strict=True)
+    added = [start + _first_turn(x[start:stop], down) for start, stop, down in levels]
     equal = np.insert(np.zeros(len(changes), dtype=bool), doubled, True)
-    return np.insert(changes, doubled, bounds[doubled] + 1), equal
+    return np.insert(changes, doubled, added), equal
+
+
+def _first_turn(level: np.ndarray, downward: bool) -> int:
+    """The first row that goes against the direction, or row 1. Any row would cost the same."""
+    return 1 + int(np.argmax(level[1:] > level[:-1] if downward else level[1:] < level[:-1]))

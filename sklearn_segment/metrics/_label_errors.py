@@ -73,7 +73,9 @@ def label_errors(y_true: Any, y_pred: Any) -> pd.DataFrame:
 
 
 def _numbered(frame: pd.DataFrame, numbers: Any) -> pd.DataFrame:
-    return frame.assign(signal=numbers)[["signal", *frame.columns]]
+    frame = frame.copy(deep=False)
+    frame.insert(0, "signal", numbers)
+    return frame
 
 
 def label_accuracy_score(y_true: Any, y_pred: Any) -> float:

@@ -184,3 +184,8 @@ def test_one_far_row_does_not_drown_the_rest(rng):
     assert peaks.tolist() == [[50, 100], [150, 151], [201, 251]]
     rising = SegmentNeighborhood(3, constraint="increasing")
     assert rising.fit_predict(np.append(-1e9, x[:100])).tolist() == [1, 51]
+
+
+def test_a_change_between_equal_means_is_made_where_the_data_first_turn():
+    model = LabeledPeakSegmenter(5, loss="square")
+    assert model.fit_predict([1, 10, 12, 11, 13, 30, 30, 1]).tolist() == [[1, 3], [5, 7]]

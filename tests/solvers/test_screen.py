@@ -77,3 +77,16 @@ def test_the_loss_within_pooled_rows_is_counted(rng, simd):
     np.testing.assert_allclose(
         [model.min_penalty for model in screened], [m.min_penalty for m in plain], rtol=1e-9
     )
+
+
+@pytest.mark.parametrize("outlier", [1e6, 1e8])
+def test_a_far_row_of_little_weight_cancels_no_digits(rng, simd, outlier):
+    x = rng.normal(size=300) + np.repeat([0, 2, 0], 100)
+    for row in (0, 96):
+        here = np.arange(300) == row
+        signal = Signal(np.where(here, outlier, x), weights=np.where(here, outlier**-2, 1))
+        screened, plain = (
+            OptimalPartitioning(algorithm=algorithm).path(signal, 4).to_frame()
+            for algorithm in ("fpop", "pelt")
+        )
+        np.testing.assert_allclose(screened, plain, rtol=1e-7)

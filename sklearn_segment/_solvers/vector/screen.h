@@ -16,8 +16,9 @@ constexpr float UNKNOWN = std::numeric_limits<float>::quiet_NaN();  // ends a ru
 
 // What the rows on one side of a change say. A lane is a change.
 struct Side {
-    Floats high, low;     // the extreme means of the runs
-    Floats above, below;  // the threshold's least, if this side is the lower; or else its greatest
+    Floats high, low;  // the extreme means of the runs
+    Floats above;      // the least threshold, if this side's segment is the lower one
+    Floats below;      // the greatest, if it is the higher one
 };
 
 template <bool weighted, int step>
@@ -87,11 +88,32 @@ INLINE int find_firsts(Screened& rows, float margin) {
     return count;
 }
 
+// Sums over some rows, about the value of one of them.
+struct Moments {
+    double origin, weight, total;
+    Vec squares;
+};
+
+template <bool weighted>
+INLINE Moments moments(const double* values, const double* weights, int n, double origin) {
+    static constexpr double ones[] = {1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0};
+    Vec weight = splat(-0.), total = splat(-0.), squares = splat(-0.);
+    int i = 0;
+    do {
+        const double* present = ones + 8 - std::min(8, n - i);
+        UNROLL for (int j = 0; j < 8; j += LANES) {
+            const Vec gap = load(values + i + j) - splat(origin);
+            const Vec share = load(present + j) * (weighted ? load(weights + i + j) : splat(1));
+            weight += share, total += share * gap, squares += share * gap * gap;
+        }
+    } while ((i += 8) < n);
+    return {origin, weighted ? sum(weight) : n, sum(total), squares};
+}
+
 // Pool the rows from each of `count` firsts to the next. They were taken `from` the signal, or
 // from an earlier pooling.
 template <bool weighted>
 INLINE void pool_rows(Screened& rows, int count, const Rows& from) {
-    static constexpr double ones[] = {1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0};
     double *values = rows.values.data(), *weights = rows.weights.data(), *ends = rows.ends.data();
     int32_t* const firsts = rows.firsts.data();
     firsts[count] = rows.size;
@@ -100,22 +122,15 @@ INLINE void pool_rows(Screened& rows, int count, const Rows& from) {
     Vec squares = splat(0);
     double explained = 0;
     for (int k = 0; k < count; k++) {
-        const int first = firsts[k], stop = firsts[k + 1];
-        const double origin = values[first];  // near the others, so that no digits cancel
-        Vec total = splat(-0.), weight = splat(-0.), spread = splat(-0.);
-        int i = first;
-        do {
-            const double* present = ones + 8 - std::min(8, stop - i);
-            UNROLL for (int j = 0; j < 8; j += LANES) {
-                const Vec gap = load(values + i + j) - splat(origin);
-                const Vec share = load(present + j) * (weighted ? load(weights + i + j) : splat(1));
-                total += share * gap, spread += share * gap * gap, weight += share;
-            }
-        } while ((i += 8) < stop);
-        const double size = weighted ? sum(weight) : stop - first, moment = sum(total);
-        const double shift = moment / size;
-        squares += spread, explained += shift * moment;
-        values[k] = (origin - level) + shift, weights[k] = size;
+        const int first = firsts[k], stop = firsts[k + 1], n = stop - first;
+        const double *x = values + first, *w = weights + first;
+        Moments pooled = moments<weighted>(x, w, n, x[0]);
+        // The smaller the origin's share of the weight, the more digits can cancel.
+        if (weighted && w[0] < pooled.weight / 256)
+            pooled = moments<weighted>(x, w, n, x[std::max_element(w, w + n) - w]);
+        const double shift = pooled.total / pooled.weight;
+        squares += pooled.squares, explained += shift * pooled.total;
+        values[k] = (pooled.origin - level) + shift, weights[k] = pooled.weight;
         ends[k] = own_rows ? begin + stop : ends[stop - 1];
     }
     rows.squares += sum(squares) - explained;
