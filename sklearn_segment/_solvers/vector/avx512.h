@@ -43,12 +43,14 @@ INLINE Floats load(const float* p) { return _mm512_loadu_ps(p); }
 // Both give `b` where `a` is NaN.
 INLINE Floats lower(Floats a, Floats b) { return _mm512_min_ps(a, b); }
 INLINE Floats higher(Floats a, Floats b) { return _mm512_max_ps(a, b); }
+// At most 1 / sqrt(a), and near it.
 INLINE Floats under_inverse_root(Floats a) { return Floats(INVERSE_ROOT_BITS - (Words(a) >> 1)); }
 
 // Write first + i for each lane i that is not positive, and count them.
 INLINE int list_unless_positive(Floats a, int first, int32_t* out) {
     const __mmask16 listed = _mm512_cmp_ps_mask(a, floats(0), _CMP_NGT_UQ);
-    const __m512i numbers = __m512i(Words{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15} + first);
+    constexpr Words lanes = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    const __m512i numbers = __m512i(lanes + first);
     _mm512_storeu_si512(out, _mm512_mask_compress_epi32(numbers, listed, numbers));
     return __builtin_popcount(listed);
 }
