@@ -48,7 +48,7 @@ def gains() -> Rows:
     control = partial(_hashing, bytes(10**7))
     for name, run in work.items():
         runners = (partial(each, n) for each in (run, control) for n in (1, 2))
-        seconds, _ = race(*runners, rounds=8, budget=30)
+        seconds, _ = race(*runners, rounds=15, budget=40)
         yield {
             "work": name,
             "one thread, s": f"{seconds[0]:.2f}",

@@ -57,7 +57,7 @@ def _work() -> Iterator[tuple[str, Callable[[], Any], str]]:
 
 def solvers() -> Rows:
     for name, run, peer in _work():
-        (unit, seconds), _ = race(yardstick, run, budget=10)
+        (unit, seconds), _ = race(yardstick, run, rounds=10, budget=12)
         yield {
             "work": name,
             "seconds": f"{seconds:.2f}",

@@ -46,14 +46,15 @@ cdef class Program:
     cdef MeanLoss loss
     cdef vector[State] states
     cdef Decisions decisions
-    cdef Offer widest  # the best offer from means that are not beyond the earlier row
-    cdef vector[Offer] narrower  # from means between the two rows
+    cdef vector[Offer] offers
     cdef vector[Piece] rewritten
+    cdef bint squares
     cdef int64_t work
 
     def __init__(self, MeanLoss loss not None, size_t n_states):
         cdef size_t s
         self.loss, self.decisions = loss, Decisions(loss.n_rows)
+        self.squares = not loss.nonnegative
         low, high = domain(loss)
         self.states.resize(n_states)
         for s in range(n_states):
@@ -67,9 +68,7 @@ cdef class Program:
         """The states are a chain, or a cycle of two in which each peak costs the penalty."""
         cdef const double* x = &self.loss.x[0, 0]
         cdef Py_ssize_t t, s, n_states = self.states.size()
-        cdef bint rises, squares
-        with gil:
-            squares = not self.loss.nonnegative
+        cdef bint rises
         for t in range(self.loss.n_rows):
             if t > 0 and x[t] != x[t - 1]:
                 rises = x[t] > x[t - 1]
@@ -78,34 +77,39 @@ cdef class Program:
                 else:
                     for s in range(n_states - 1 - rises, 0, -2):
                         self.enter(t, s, s - 1, 0, s - 2, 0)
-            self.take_row(row_curve(self.loss, t, squares))
+            self.take_row(row_curve(self.loss, t, self.squares))
         return 0
 
     cdef int enter(self, int64_t t, Py_ssize_t target, Py_ssize_t other, double other_penalty,
                    Py_ssize_t alike, double alike_penalty) except -1 nogil:
         """Let row t start a segment, after one of the other kind or (unless -1) one alike."""
         cdef State* state = &self.states[target]
+        cdef double direction = state.direction
         cdef double before = self.loss.x[t - 1, 0] - self.loss.level
         cdef double after = self.loss.x[t, 0] - self.loss.level
+        cdef double covered = INFINITY  # from here on, in the direction, an offer has been made
         cdef Py_ssize_t k
-        self.widest.cost = INFINITY
-        self.narrower.clear()
+        # Through an empty segment any mean can be reached, so nothing dearer can be optimal.
+        cdef Offer ceiling = Offer(INFINITY, state.end, -1)
         if alike >= 0:
-            self.gather(&self.states[alike], state.direction, before, after, alike_penalty)
-            drop_dearer(state, self.widest.cost)
-        self.gather(&self.states[other], state.direction, before, after, other_penalty)
+            self.gather(&self.states[alike], direction, before, after, alike_penalty, INFINITY)
+            if not self.offers.empty():
+                ceiling = self.offers.back()
+                drop_dearer(state, ceiling.cost)
+        self.gather(&self.states[other], direction, before, after, other_penalty, ceiling.cost)
         # The cheapest first, so that no root is found for a piece that is then overwritten.
-        for k in range(<Py_ssize_t>self.narrower.size() - 1, -1, -1):
-            if self.narrower[k].cost < self.widest.cost:
-                self.accept(state, &self.narrower[k], t)
-        if self.widest.cost < INFINITY:
-            self.widest.start = self.loss.at_mean(before)
-            self.accept(state, &self.widest, t)
+        for k in range(<Py_ssize_t>self.offers.size() - 1, -1, -1):
+            self.accept(state, self.offers[k], before, t)
+            covered = direction * self.offers[k].start.mean
+        if ceiling.cost < INFINITY:
+            if max(direction * before, direction * ceiling.start.mean) < covered:
+                self.accept(state, ceiling, before, t)
         return 0
 
     cdef int gather(self, const State* source, double direction, double before, double after,
-                    double penalty) except -1 nogil:
-        """Collect the offers of a state for a change between two rows."""
+                    double penalty, double least) except -1 nogil:
+        """List a state's offers below `least` for a change between two rows. Each is cheaper than
+        the one before, and starts further on."""
         cdef Py_ssize_t n = source.pieces.size() - 1
         cdef bint forward = source.direction == direction
         cdef const Piece* piece = source.pieces.data() + (1 if forward else n)
@@ -113,9 +117,10 @@ cdef class Program:
         cdef const Point* far
         cdef const Point* bottom
         cdef Point turn
-        cdef double cost, least = self.widest.cost
+        cdef double cost
         cdef bint fell, falls = True
         cdef Py_ssize_t _
+        self.offers.clear()
         if direction * (near.mean - after) >= 0:
             return 0
         for _ in range(n):
@@ -133,24 +138,26 @@ cdef class Program:
                 if cost < least:
                     least = cost
                     if direction * (bottom.mean - before) <= 0:
-                        self.widest.cost, self.widest.parent = cost, piece.decision
-                    else:
-                        self.narrower.push_back(Offer(cost, bottom[0], piece.decision))
+                        self.offers.clear()  # all of these start at the earlier row
+                    self.offers.push_back(Offer(cost, bottom[0], piece.decision))
             if direction * (far.mean - after) >= 0:
                 break
             near = far
             piece += 2 * forward - 1
         return 0
 
-    cdef int accept(self, State* state, const Offer* offer, int64_t t) except -1 nogil:
+    cdef int accept(self, State* state, Offer offer, double before, int64_t t) except -1 nogil:
         """Lower a function to an offer wherever it is above. Ties go to the function."""
         cdef double direction = state.direction
-        cdef Py_ssize_t k, n = state.pieces.size(), first = first_above(state, offer)
+        if direction * (offer.start.mean - before) < 0:
+            offer.start = self.loss.at_mean(before)
+        cdef Py_ssize_t k, n = state.pieces.size(), first = first_above(state, &offer)
         cdef Piece* pieces = state.pieces.data()
         cdef const Point* near = &pieces[first - 1].end
         cdef Point start = pieces[0].end
         cdef Point kept[2]
-        cdef bint pending = direction * (offer.start.mean - start.mean) < 0  # a fresh piece's end
+        # Whether a fresh piece has begun, whose end is not yet known.
+        cdef bint pending = direction * (offer.start.mean - start.mean) < 0
         if first == n and not pending:
             return 0
         cdef Piece fresh = Piece(
@@ -247,8 +254,7 @@ cdef inline bint is_above(const Piece* piece, const Point* near, double level) n
 
 
 cdef inline void drop_dearer(State* state, double ceiling) noexcept nogil:
-    """Drop the first pieces while they cost more than a change through an empty segment, which can
-    reach any mean. No offer would clear them away in a signal that drifts."""
+    """Drop the first pieces while they are too dear. In a signal that drifts, no offer would."""
     cdef size_t k = 0
     cdef const Piece* piece
     while k + 1 < state.pieces.size():
