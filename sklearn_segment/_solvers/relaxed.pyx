@@ -26,6 +26,9 @@ cdef struct Piece:
     int decision
 
 
+ctypedef const Piece* PiecePointer
+
+
 cdef cppclass State:
     # A cost function, which need not be continuous. The pieces go in the direction of the changes
     # into the state, so that offers rewrite the last ones. Piece 0 stands for infinity.
@@ -47,6 +50,7 @@ cdef class Program:
     cdef vector[State] states
     cdef Decisions decisions
     cdef vector[Offer] offers
+    cdef vector[PiecePointer] bottoms
     cdef vector[Piece] rewritten
     cdef bint squares
     cdef int64_t work
@@ -110,40 +114,30 @@ cdef class Program:
                     double penalty, double least) except -1 nogil:
         """List a state's offers below `least` for a change between two rows. Each is cheaper than
         the one before, and starts further on."""
-        cdef Py_ssize_t n = source.pieces.size() - 1
+        cdef Py_ssize_t k, n_bottoms
+        cdef const Piece* piece
+        cdef Offer offer
         cdef bint forward = source.direction == direction
-        cdef const Piece* piece = source.pieces.data() + (1 if forward else n)
-        cdef const Point* near = &(piece - forward).end
-        cdef const Point* far
-        cdef const Point* bottom
-        cdef Point turn
-        cdef double cost
-        cdef bint fell, falls = True
-        cdef Py_ssize_t _
+        if self.bottoms.size() < source.pieces.size():
+            self.bottoms.resize(2 * source.pieces.size())
+        if forward:
+            n_bottoms = find_bottoms(source, 1, direction, after, self.bottoms.data())
+        else:
+            n_bottoms = find_bottoms(source, -1, direction, after, self.bottoms.data())
         self.offers.clear()
-        if direction * (near.mean - after) >= 0:
-            return 0
-        for _ in range(n):
-            far = &(piece + forward - 1).end
-            # An optimal segment has its own mean, so only a bottom of the function can offer.
-            fell, falls = falls, direction * slope(piece.curve, far) < 0
-            if not falls and (fell or direction * slope(piece.curve, near) < 0):
-                bottom = near
-                if direction * slope(piece.curve, near) < 0:
-                    if direction * (piece.curve.weight * after - piece.curve.total) < 0:
-                        break
-                    turn = self.loss.at_mean(piece.curve.total / piece.curve.weight)
-                    bottom = &turn
-                cost = value(piece.curve, bottom) + penalty
-                if cost < least:
-                    least = cost
-                    if direction * (bottom.mean - before) <= 0:
-                        self.offers.clear()  # all of these start at the earlier row
-                    self.offers.push_back(Offer(cost, bottom[0], piece.decision))
-            if direction * (far.mean - after) >= 0:
-                break
-            near = far
-            piece += 2 * forward - 1
+        for k in range(n_bottoms):
+            piece = self.bottoms[k]
+            offer.start = (piece - forward).end
+            if direction * slope(piece.curve, &offer.start) < 0:
+                if direction * (piece.curve.weight * after - piece.curve.total) < 0:
+                    break
+                offer.start = self.loss.at_mean(piece.curve.total / piece.curve.weight)
+            offer.cost, offer.parent = value(piece.curve, &offer.start) + penalty, piece.decision
+            if offer.cost < least:
+                least = offer.cost
+                if direction * (offer.start.mean - before) <= 0:
+                    self.offers.clear()  # all of these start at the earlier row
+                self.offers.push_back(offer)
         return 0
 
     cdef int accept(self, State* state, Offer offer, double before, int64_t t) except -1 nogil:
@@ -228,6 +222,26 @@ cdef class Program:
             if value(piece.curve, &at) < least:
                 least, last = value(piece.curve, &at), piece.decision
         return least, self.decisions.trace(last)[0]
+
+
+cdef inline Py_ssize_t find_bottoms(const State* state, int step, double direction, double limit,
+                                    PiecePointer* out) noexcept nogil:
+    """List, in a direction and up to a limit, the pieces in which the function stops falling. Only
+    they can offer, as an optimal segment has its own mean. The loop avoids branches."""
+    cdef Py_ssize_t count = 0, n = state.pieces.size() - 1
+    cdef const Piece* piece = state.pieces.data() + (1 if step > 0 else n)
+    cdef const Piece* stop = piece + step * n
+    cdef double far, near = direction * (piece - (step > 0)).end.mean, total
+    cdef bint falls, fell = True
+    limit *= direction
+    while piece != stop and near < limit:
+        far, total = direction * (piece - (step < 0)).end.mean, direction * piece.curve.total
+        falls = piece.curve.weight * far < total
+        out[count] = piece
+        count += (fell | (piece.curve.weight * near < total)) > falls
+        near, fell = far, falls
+        piece += step
+    return count
 
 
 cdef inline Piece* put(Piece* out, const Piece* piece, const Point* end) noexcept nogil:
