@@ -98,16 +98,16 @@ cdef class Program:
         """The least cost over the edges into one state, in `out` if it has to be worked out."""
         cdef const Function* best = NULL
         cdef const Function* offer
-        cdef bint adds_peak
+        cdef double penalty
         cdef Py_ssize_t e
         for e in range(n_edges):
             offer = &self.current[edges[e].source]
             if offer.size == 0:
                 continue
             if edges[e].direction != 0:
-                adds_peak = edges[e].direction > 0
+                penalty = self.penalty if edges[e].direction > 0 else 0
                 running_min(self.loss, self.low, self.with_last_rows(offer, row),
-                            edges[e].direction, self.penalty if adds_peak else 0, &self.entering)
+                            edges[e].direction, penalty, &self.entering)
                 offer = &self.entering
             if best != NULL:
                 min_of_two(self.loss, self.low, best, offer, &self.merged)

@@ -2,7 +2,7 @@
 
 from libc.math cimport fabs, sqrt
 
-from .loss cimport MeanLoss, Point
+from .loss cimport MeanLoss, Point, weight_of
 
 
 cdef struct Curve:
@@ -19,7 +19,7 @@ cdef inline double tie_margin(double cost, double other) noexcept nogil:
 
 cdef inline Curve row_curve(MeanLoss loss, Py_ssize_t row, bint squares) noexcept nogil:
     """Without its x^2, one far row would leave a huge offset that drowns all later costs."""
-    cdef double weight = loss.w[row] if loss.weighted else 1.0
+    cdef double weight = weight_of(loss, row)
     cdef double x = loss.x[row, 0] - loss.level
     return Curve(weight, weight * x, weight * x * x if squares else 0)
 

@@ -35,7 +35,7 @@ class PeakRule(NamedTuple):
     most: float
 
 
-def graph_of(stages: list[tuple[int, list[_Edge]]], finals: list[int]) -> Graph:
+def _graph_of(stages: list[tuple[int, list[_Edge]]], finals: list[int]) -> Graph:
     edges: list[_Edge] = []
     table = []
     for stop, stage in stages:
@@ -49,7 +49,7 @@ def chain(n_rows: int, directions: Sequence[int]) -> Graph:
     """State k is the model whose k changes go in the first k directions."""
     stays = [(k, k, STAY) for k in range(len(directions) + 1)]
     changes = [(k, k + 1, direction) for k, direction in enumerate(directions)]
-    return graph_of([(1, stays), (n_rows, stays + changes)], list(range(len(stays))))
+    return _graph_of([(1, stays), (n_rows, stays + changes)], list(range(len(stays))))
 
 
 def peak_graph(
@@ -82,7 +82,7 @@ def peak_graph(
         if stop > begin + 1:
             states, more = _later_boundaries(states, active, begin, stop)
             stages += more
-    return graph_of(stages, finals) if finals else None
+    return _graph_of(stages, finals) if finals else None
 
 
 def _follow(
