@@ -2,6 +2,8 @@
 
 import numpy as np
 
+MEDIAN_OF_CHI_SQUARE = 0.4549364231195727
+
 
 def median(numbers: np.ndarray) -> float:
     """`np.median` of a vector without NaN, at a tenth of its fixed cost."""

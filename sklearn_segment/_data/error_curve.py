@@ -1,6 +1,7 @@
 """Label errors as a function of the penalty."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any, Self
@@ -154,6 +155,18 @@ def sum_steps(breaks: list[np.ndarray], heights: list[np.ndarray]) -> tuple[np.n
     jumps = np.concatenate([steps[1:] - steps[:-1] for steps in heights])
     totals = np.cumsum(np.bincount(which, jumps, len(places)))
     return places, sum(steps[0] for steps in heights) + np.append(0, totals)
+
+
+def total_curve(curves: Sequence[ErrorCurve]) -> ErrorCurve:
+    """The errors of several signals that share a penalty."""
+    if len(curves) == 1:
+        return curves[0]
+    steps = [curve.breaks for curve in curves]
+    (breaks, fp), (_, fn) = (
+        sum_steps(steps, [getattr(curve, kind) for curve in curves]) for kind in ("fp", "fn")
+    )
+    counts = ("n_labels", "possible_fp", "possible_fn")
+    return ErrorCurve(breaks, fp, fn, *(sum(getattr(c, name) for c in curves) for name in counts))
 
 
 def check_grid(penalties: Any) -> np.ndarray:

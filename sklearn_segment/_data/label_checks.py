@@ -25,6 +25,8 @@ def fit_to_signal(labels: Labels, observed: Observed, peaks: bool | None) -> Lab
         outside = (labels.start < first) | (labels.end > end)
     else:
         outside = (labels.end <= first) | (labels.start >= end)
+    if signal._zero_until is not None:  # where nothing is covered, there is no change or peak
+        outside &= (labels.fewest > 0) | (labels.start >= signal._zero_until)
     if outside.any():
         first, end = signal._locate(ends)
         raise ValueError(

@@ -135,6 +135,13 @@ class Labels:
         first, stop = self.locate(*(prediction.T if self.about_peaks else (prediction, prediction)))
         return stop - first
 
+    def need(self, peaks: np.ndarray) -> np.ndarray:
+        """Which of the sorted (n, 2) peaks are counted by a label that asks for one."""
+        needed = np.zeros(len(peaks), dtype=bool)
+        for first, stop in zip(*self.take(self.fewest > 0).locate(*peaks.T), strict=True):
+            needed[first:stop] = True
+        return needed
+
     def judge(self, counts: np.ndarray) -> np.ndarray:
         """FALSE_NEGATIVE, CORRECT or FALSE_POSITIVE for each label."""
         return np.subtract(counts > self.most, counts < self.fewest, dtype=np.int8)

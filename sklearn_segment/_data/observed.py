@@ -1,5 +1,7 @@
 """The rows of a signal that count."""
 
+from copy import copy
+
 import numpy as np
 
 from .coordinates import Positions, take
@@ -46,6 +48,39 @@ class Observed:
     def n_columns(self) -> int:
         return 1 if self.values.ndim == 1 else self.values.shape[1]
 
+    @property
+    def is_runs(self) -> bool:
+        """Whether each row is a run of one value, as long as its weight."""
+        return self.signal._is_runs
+
+    @property
+    def in_bases(self) -> bool:
+        """Whether the rows are runs at whole positions, as along a genome."""
+        return self.is_runs and np.asarray(self.signal._end).dtype.kind == "i"
+
+    def of_equal(self, signal: Signal) -> "Observed":
+        """The same rows of a signal that has the same content."""
+        other = copy(self)
+        other.signal = signal
+        return other
+
+    def tied_rows(self) -> np.ndarray:
+        """The rows that have the position of the row before them."""
+        if isinstance(self.positions, range) or self.is_runs:
+            return np.empty(0, dtype=np.int64)
+        return np.flatnonzero(self.positions[1:] == self.positions[:-1]) + 1
+
+    def without_ties(self) -> "Observed":
+        """The rows of each position as one, with their mean and their total weight."""
+        firsts = np.delete(np.arange(len(self)), self.tied_rows())
+        weights = np.ones(len(self)) if self.weights is None else self.weights
+        merged = copy(self)
+        merged.rows, merged.positions = take(self.rows, firsts), take(self.positions, firsts)
+        merged.weights = np.add.reduceat(weights, firsts)
+        merged.values = (np.add.reduceat(self.values.T * weights, firsts, -1) / merged.weights).T
+        merged.values = np.ascontiguousarray(merged.values)
+        return merged
+
     def signal_rows(self, boundaries: np.ndarray) -> np.ndarray:
         """The signal's row after each boundary; boundaries 0 and len(self) are its two ends."""
         if isinstance(self.rows, range):
@@ -53,9 +88,10 @@ class Observed:
         rows = self.rows.take(boundaries, mode="clip")
         return np.where(boundaries == len(self), len(self.signal), rows * (boundaries > 0))
 
-    def edges(self) -> np.ndarray:
-        """The coordinates of all len(self) + 1 boundaries."""
-        return self.signal._edges(self.signal_rows(np.arange(len(self) + 1)))
+    def stretches(self) -> np.ndarray:
+        """The coordinates at which each row starts and ends, in two columns."""
+        bounds = self.signal_rows(np.arange(len(self) + 1))
+        return self.signal._edges(np.column_stack([bounds[:-1], bounds[1:]]))
 
     def offsets(self) -> np.ndarray:
         """The positions as floats, from the signal's first row; times are in seconds."""
@@ -102,7 +138,7 @@ def _fingerprint(signal: Signal) -> str:
         whole = positions.dtype.kind == "f" and (positions % 1 == 0).all()
         if whole and np.abs(positions).max() < 2**62:
             positions = positions.astype(np.int64)
-        if positions.dtype.kind == "f" or (positions[0], positions[-1]) != (0, len(signal) - 1):
+        if positions.dtype.kind == "f" or not np.array_equal(positions, np.arange(len(signal))):
             parts.append(np.ascontiguousarray(positions))
     sums = (checksum(part.view(np.uint64), part.dtype.kind == "f") for part in parts)
     return f"{len(signal)}:" + ":".join("%016x%016x%016x%016x" % words for words in sums)  # noqa: UP031

@@ -44,7 +44,11 @@ class naming:
 
 def title_of(index: int, item: Any) -> str:
     name = item.name if isinstance(item, _NAMED) else None
-    return f"Signal {index}" if name is None else f"Signal {index} ({name!r})"
+    if name is None:
+        return f"Signal {index}"
+    sample = item.sample if isinstance(item, Signal) else None
+    of_sample = "" if sample is None or str(name).startswith(sample) else f" of {sample!r}"
+    return f"Signal {index} ({name!r}{of_sample})"
 
 
 def object_array(items: Sequence[Any]) -> np.ndarray:
@@ -120,8 +124,8 @@ def read_samples(X: Any, y: Any, nan_policy: str, peaks: bool) -> tuple[list[Sam
 def pool_samples(samples: list[Sample]) -> tuple[list[Sample], list[int]]:
     """The distinct signals with their labels pooled, and which of them each sample is.
 
-    Samples are one signal if their content and their names are equal. Names matter because real
-    data sets hold copies of a signal that were labeled apart, in ways that conflict.
+    Samples are one signal if their content, names and samples are equal. Names matter because
+    real data sets hold copies of a signal that were labeled apart, in ways that conflict.
     """
     # Most signals are told apart at a glance, without reading them through.
     glances = [_glance(sample.observed) for sample in samples]
@@ -141,7 +145,13 @@ def pool_samples(samples: list[Sample]) -> tuple[list[Sample], list[int]]:
 
 def _glance(observed: Observed) -> Hashable:
     values = observed.values
-    return observed.signal.name, values.shape, values.item(0), values.item(-1)
+    return (
+        observed.signal.name,
+        observed.signal._sample_key,
+        values.shape,
+        values.item(0),
+        values.item(-1),
+    )
 
 
 def _pool(group: list[Sample]) -> Sample:

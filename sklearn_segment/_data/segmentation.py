@@ -1,6 +1,6 @@
 """The result for one signal."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -81,21 +81,30 @@ class Segmentation:
             columns["in_peak"] = edges_passed % 2 == 1
         return pd.DataFrame(columns)
 
-    def peaks_to_frame(self) -> pd.DataFrame:
+    def peaks_to_frame(self, *, enrichment: bool = False) -> pd.DataFrame:
         """A row per peak: ``start``, ``end``, ``summit``, ``height``, ``background``, ``score``.
 
         The summit is the middle of the peak's highest row. The height is its mean, and the
         background is that of the segment on each side. The score, to rank by, is how much the
         loss would rise if the peak and that background shared one mean.
+
+        Parameters
+        ----------
+        enrichment : bool, default=False
+            Whether to add ``fold_enrichment``: the height over the background, or over the mean of
+            all that is not peak if that is more. Where both are 0 it is over the mean of the
+            signal. It is NaN for a signal with negative values, such as log ratios.
         """
         if self._peaks is None:
             raise ValueError("This is a changepoint model, so it has no peaks; use to_frame().")
         edges = self.signal._locate(self._peaks["rows"])
         summits = self.signal._locate(self._peaks["summit"])
         if self.signal._end is not None:
-            widths = self.signal._edges(self._peaks["summit"] + 1) - summits
+            widths = self.signal._edges(self._peaks["summit"][:, None] + [0, 1])[:, 1] - summits
             summits = summits + (widths // 2 if widths.dtype.kind == "i" else widths / 2)
         columns = {name: self._peaks[name] for name in ("height", "background", "score")}
+        if enrichment:
+            columns["fold_enrichment"] = self._fold_enrichment(self._peaks)
         return pd.DataFrame({"start": edges[:, 0], "end": edges[:, 1], "summit": summits} | columns)
 
     def plot(self, labels: Any = None, *, ax: Any = None) -> "SegmentationDisplay":
@@ -111,6 +120,39 @@ class Segmentation:
         from ..plotting import SegmentationDisplay  # here, as matplotlib is optional
 
         return SegmentationDisplay(self, labels=labels).plot(ax=ax)
+
+    def _fold_enrichment(self, peaks: dict[str, np.ndarray]) -> np.ndarray:
+        values = self.signal.values.reshape(-1)
+        if (values < 0).any():
+            return np.full(len(peaks["height"]), np.nan)
+        weights = np.where(np.isnan(values), 0, self.signal.weights)
+        totals = weights * np.nan_to_num(values)
+        lengths = np.diff(peaks["rows"].ravel(), prepend=0, append=len(values))
+        outside = np.repeat(np.arange(len(lengths)) % 2 == 0, lengths)
+        floor = totals[outside].sum() / (weights[outside].sum() or 1)
+        background = np.maximum(peaks["background"], floor)
+        return peaks["height"] / np.where(background > 0, background, totals.sum() / weights.sum())
+
+    def _cut(self, first: int, stop: int, signal: Signal | None = None) -> "Segmentation":
+        """What lies in the rows [first, stop), which are `signal` if that is at hand."""
+        low, high = self.indices.searchsorted([first + 1, stop])
+        peaks = self._peaks
+        if peaks is not None:
+            inside = (peaks["rows"][:, 1] > first) & (peaks["rows"][:, 0] < stop)
+            peaks = {name: column[inside] for name, column in peaks.items()}
+            peaks["rows"] = peaks["rows"].clip(first, stop) - first
+            peaks["summit"] = peaks["summit"].clip(first, stop - 1) - first
+        parameters = {name: each[low : high + 1] for name, each in self._parameters.items()}
+        if "center" in parameters:  # counted from the first row
+            skipped = np.diff(self.signal._edges(np.array([0, first])))
+            parameters["center"] = parameters["center"] - as_distance(skipped)
+        return replace(
+            self,
+            signal=self.signal._cut(first, stop) if signal is None else signal,
+            indices=self.indices[low:high] - first,
+            _parameters=parameters,
+            _peaks=peaks,
+        )
 
     def _bounds(self) -> np.ndarray:
         return np.concatenate([[0], self.indices, [len(self.signal)]])

@@ -27,18 +27,32 @@ class Signal:
     values : array-like of shape (n_rows,) or (n_rows, n_columns)
         The data, with time down the rows.
     positions : array-like of shape (n_rows,), optional
-        Strictly increasing numbers or times, in which labels and results are expressed. By
-        default the pandas index of `values` if it is a time index or has a name, else row numbers.
+        Numbers or times in order, in which labels and results are expressed. No change falls
+        between rows at one position. By default the pandas index of `values` if it is a time
+        index or has a name, else row numbers.
     weights : array-like of shape (n_rows,), optional
         Non-negative weights of the rows in the loss. A row of weight zero counts for nothing.
     name : str, optional
         Shown in errors and output. By default the name of a Series.
+    sample : str, optional
+        What was measured, if this signal is one of its contigs. Signals of one sample that are
+        passed together share one automatic or learned penalty.
+    contig : str, optional
+        The chromosome or scaffold, in files and labels. By default `name` stands for it.
 
     Examples
     --------
     >>> Signal([0.1, 0.3, 2.2], positions=[10, 20, 50], name="probe")
     Signal(3 rows from 10 to 50, name='probe')
     """
+
+    # Defaults on the class, so that signals pickled without these open.
+    sample: str | None = None
+    contig: str | None = None
+    _ends: np.ndarray | None = None  # of each row, if they are bins with nothing measured between
+    _zero_until: float | None = None  # coverage is zero from 0 to the rows, and from them to here
+    _source: str | None = None  # the file, since samples in two folders may have one name
+    _excerpt: "Signal | None" = None  # of the whole sample, if its contigs come one at a time
 
     def __init__(
         self,
@@ -47,13 +61,15 @@ class Signal:
         positions: ArrayLike | None = None,
         weights: ArrayLike | None = None,
         name: str | None = None,
+        sample: str | None = None,
+        contig: str | None = None,
     ) -> None:
         if isinstance(values, _PANDAS):
             positions = _index_positions(values.index) if positions is None else positions
             if name is None and isinstance(values, pd.Series):
                 name = None if values.name is None else str(values.name)
         self.values = _as_values(values)
-        self.name = name
+        self.name, self.sample, self.contig = name, sample, contig
         self._positions: np.ndarray | None = None
         self._zone: tzinfo | None = None
         self._end: Any = None  # known only for intervals
@@ -64,20 +80,34 @@ class Signal:
 
     @classmethod
     def from_intervals(
-        cls, starts: ArrayLike, ends: ArrayLike, values: ArrayLike, *, name: str | None = None
+        cls,
+        starts: ArrayLike,
+        ends: ArrayLike,
+        values: ArrayLike,
+        *,
+        gaps: str = "zero",
+        weights: ArrayLike | None = None,
+        name: str | None = None,
+        sample: str | None = None,
+        contig: str | None = None,
     ) -> Self:
         """Make a signal of run-length data, such as the rows of a bedGraph file.
 
-        Positions are the starts, weights are the lengths, and gaps are filled with zeros.
+        Positions are the starts, and weights are the lengths.
 
         Parameters
         ----------
         starts, ends : array-like of shape (n_runs,)
-            Sorted, disjoint intervals ``[start, end)``.
+            Intervals ``[start, end)``, sorted by start.
         values : array-like of shape (n_runs,)
             The value throughout each interval.
-        name : str, optional
-            The name of the signal.
+        gaps : {"zero", "missing"}, default="zero"
+            What lies between intervals: zeros, as in coverage, or no measurement, as between the
+            bins of a copy-number table. Only such bins may overlap.
+        weights : array-like of shape (n_runs,), optional
+            With ``gaps="missing"``, weights in place of the lengths.
+        name, sample, contig : str, optional
+            As for the class.
 
         Examples
         --------
@@ -87,14 +117,25 @@ class Signal:
         """
         first, last = as_coordinates(starts, "starts").array, as_coordinates(ends, "ends").array
         heights = _as_values(values)
-        _check_intervals(first, last, len(heights))
+        check_gaps(gaps)
+        _check_intervals(first, last, len(heights), may_overlap=gaps == "missing")
         first = first.astype(np.result_type(first, last), copy=False)
-        gaps = np.flatnonzero(first[1:] > last[:-1])
-        if len(gaps):
-            first = np.insert(first, gaps + 1, last[gaps])
-            heights = np.insert(heights, gaps + 1, 0, axis=0)
-        signal = cls(heights, positions=first, weights=np.diff(first, append=last[-1]), name=name)
-        signal._end = last[-1]
+        ends = None
+        if gaps == "missing":
+            if weights is not None or (first[1:] != last[:-1]).any():
+                ends = np.maximum.accumulate(last)
+            weights = last - first if weights is None else weights
+        elif weights is not None:
+            raise ValueError('The weight of a run is its length; weights need gaps="missing".')
+        else:
+            if len(before := np.flatnonzero(first[1:] > last[:-1])):
+                first = np.insert(first, before + 1, last[before])
+                heights = np.insert(heights, before + 1, 0, axis=0)
+            weights = np.diff(first, append=last[-1])
+        signal = cls(
+            heights, positions=first, weights=weights, name=name, sample=sample, contig=contig
+        )
+        signal._end, signal._ends = last.max(), ends
         return signal
 
     @property
@@ -119,24 +160,63 @@ class Signal:
         return self._locate(np.array([len(self)]))[0]
 
     def _edges(self, rows: np.ndarray) -> np.ndarray:
-        """Where the rows begin, as plain coordinates. Row len(self) begins at the end."""
+        """Where the rows begin, as plain coordinates. Row len(self) begins at the end.
+
+        Rows of shape (n, 2) are stretches [first, stop), which end where their last bin does.
+        """
         positions = self._positions
         if positions is None:
             return rows.copy()
         end = self._end
         if end is None:
-            counted = positions.dtype.kind == "i" or len(positions) == 1
-            end = positions[-1] + (1 if counted else positions[-1] - positions[-2])
-        return np.where(rows < len(self), positions.take(rows, mode="clip"), end)
+            before = positions.searchsorted(positions[-1]) - 1
+            counted = positions.dtype.kind == "i" or before < 0
+            end = positions[-1] + (1 if counted else positions[-1] - positions[before])
+        edges = np.where(rows < len(self), positions.take(rows, mode="clip"), end)
+        if self._ends is not None and rows.ndim == 2:
+            edges[:, 1] = np.minimum(edges[:, 1], self._ends[rows[:, 1] - 1])
+        return edges
 
     def _locate(self, rows: np.ndarray) -> np.ndarray:
         """Where the rows begin, as the user writes positions."""
         return in_zone(self._edges(rows), self._zone)
 
-    def _with_values(self, values: ArrayLike) -> Self:
+    @property
+    def _is_runs(self) -> bool:
+        """Whether each row is a run of one value, as long as its weight."""
+        return self._end is not None and self._ends is None
+
+    @property
+    def _sample_key(self) -> tuple[str | None, str] | None:
+        return None if self.sample is None else (self._source, self.sample)
+
+    def _with(self, **attributes: Any) -> Self:
         other = object.__new__(type(self))
-        other.__dict__.update(self.__dict__, values=_as_values(values))
+        other.__dict__.update(self.__dict__, **attributes)
         return other
+
+    def _with_values(self, values: ArrayLike) -> Self:
+        """Other values, which need not be zero where these are."""
+        return self._with(values=_as_values(values), _zero_until=None, _excerpt=None)
+
+    def _with_runs(self, edges: np.ndarray, values: np.ndarray) -> Self:
+        lengths = np.diff(edges).astype(np.float64)
+        return self._with(
+            values=_as_values(values), _positions=edges[:-1], _weights=lengths, _end=edges[-1]
+        )
+
+    def _cut(self, first: int, stop: int) -> Self:
+        """A copy of the rows [first, stop), at their own positions."""
+        rows = np.arange(first, stop)
+        end = self._edges(np.array([[first, stop]]))[0, 1]
+        return self._with(
+            values=self.values[rows],
+            _positions=rows if self._positions is None else self._positions[rows],
+            _weights=None if self._weights is None else self._weights[rows],
+            _end=None if self._end is None else end,
+            _ends=None if self._ends is None else self._ends[rows],
+            _zero_until=self._zero_until if stop - first == len(self) else None,
+        )
 
     def __len__(self) -> int:
         return len(self.values)
@@ -145,7 +225,13 @@ class Signal:
         first, last = self._locate(np.array([0, len(self) - 1]))
         columns = f" of {self.values.shape[1]} columns" if self.values.ndim == 2 else ""
         name = "" if self.name is None else f", name={self.name!r}"
-        return f"Signal({len(self)} rows{columns} from {first} to {last}{name})"
+        sample = "" if self.sample is None else f", sample={self.sample!r}"
+        return f"Signal({len(self)} rows{columns} from {first} to {last}{name}{sample})"
+
+
+def check_gaps(gaps: Any) -> None:
+    if gaps not in ("zero", "missing"):
+        raise ValueError(f'gaps must be "zero" or "missing"; got {gaps!r}.')
 
 
 def _index_positions(index: pd.Index) -> pd.Index | None:
@@ -209,16 +295,18 @@ def _as_weights(weights: ArrayLike, n_rows: int) -> np.ndarray:
 def _check_positions(positions: np.ndarray, n_rows: int) -> None:
     if positions.shape != (n_rows,):
         raise ValueError(f"There are {n_rows} rows, but positions has shape {positions.shape}.")
-    rising = positions[1:] > positions[:-1]
+    rising = positions[1:] >= positions[:-1]
     if not rising.all():
         row = np.argmin(rising) + 1
         raise ValueError(
-            f"Positions must increase strictly, but row {row} has {positions[row]} "
+            f"Positions must increase, but row {row} has {positions[row]} "
             f"after {positions[row - 1]}."
         )
 
 
-def _check_intervals(starts: np.ndarray, ends: np.ndarray, n_values: int) -> None:
+def _check_intervals(
+    starts: np.ndarray, ends: np.ndarray, n_values: int, may_overlap: bool
+) -> None:
     if starts.dtype.kind in "mM" or ends.dtype.kind in "mM":
         raise ValueError("The starts and ends of intervals must be numbers, not times.")
     if not starts.shape == ends.shape == (n_values,):
@@ -229,7 +317,7 @@ def _check_intervals(starts: np.ndarray, ends: np.ndarray, n_values: int) -> Non
     if (empty := ends <= starts).any():
         row = np.argmax(empty)
         raise ValueError(f"Interval {row}, [{starts[row]}, {ends[row]}), is empty or reversed.")
-    if (early := starts[1:] < ends[:-1]).any():
+    if not may_overlap and (early := starts[1:] < ends[:-1]).any():
         row = np.argmax(early) + 1
         raise ValueError(
             f"Intervals must be sorted and must not overlap, but interval {row} starts at "

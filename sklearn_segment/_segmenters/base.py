@@ -1,6 +1,7 @@
 """What all segmenters share: input, penalties, threads and scoring."""
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable
 from functools import partial
 from numbers import Integral
 from typing import Any, ClassVar, Self
@@ -11,9 +12,11 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags, check_scalar
 from sklearn.utils.validation import check_is_fitted
 
+from .._data.contigs import with_excerpts
 from .._data.error_curve import check_grid
 from .._data.labels import Labels
 from .._data.samples import Sample, object_array, pool_samples, read_samples
+from .._data.signal import Signal
 from .._solvers.losses import LOSSES
 from ..metrics import label_accuracy_score
 from . import tasks
@@ -37,8 +40,8 @@ class BaseSegmenter(TransformerMixin, BaseEstimator):
         """Check the subclass's own parameters, and give a light, picklable maker of problems."""
         raise NotImplementedError
 
-    def _learn(self, samples: list[Sample]) -> None:
-        """Learn what there is to learn from distinct signals."""
+    def _learn(self, samples: Iterable[Sample]) -> None:
+        """Learn what there is to learn from distinct signals, which can be read only once."""
 
     def _penalties(self, samples: list[Sample]) -> list[Any]:
         """For each signal a number, or the name of a rule that its problem applies."""
@@ -234,8 +237,23 @@ class BaseSegmenter(TransformerMixin, BaseEstimator):
         self._problem_maker()
         self._check_columns(samples, samples[0].observed.n_columns)
         tasks.check_signals(samples, self._loss_choice())
-        self._learn(pool_samples(samples)[0])
+        self._learn(with_excerpts(pool_samples(samples)[0]))
         self.n_features_in_ = samples[0].observed.n_columns
+
+    def _fit_each(self, labeled: Iterable[tuple[Signal, Any]]) -> Self:
+        """Fit to distinct signals that may not all fit in memory. Each knows its excerpt."""
+
+        def samples() -> Iterable[Sample]:
+            for signal, labels in labeled:
+                (sample,), _ = self._read(signal, labels)
+                tasks.check_signals([sample], self._loss_choice())
+                self.n_features_in_ = sample.observed.n_columns
+                yield sample
+
+        self._problem_maker()
+        self._learn(remaining := samples())
+        deque(remaining, maxlen=0)  # they are checked even if there is nothing to learn
+        return self
 
     def _apply(self, task: Callable[..., Any], X: Any, labels: Any = None) -> Any:
         samples, many = self._read_fitted(X, labels)

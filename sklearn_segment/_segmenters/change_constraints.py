@@ -1,7 +1,7 @@
 """Change labels as constraints on the dynamic program."""
 
 from collections.abc import Callable
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -23,7 +23,7 @@ class Constraints(NamedTuple):
     def of(cls, labels: Labels, observed: Observed) -> Self:
         return cls(*change_rows(labels, observed), labels.fewest, labels.most)
 
-    def plus(self, first: int, stop: int, fewest: float, most: float) -> Self:
+    def plus(self, first: Any, stop: Any, fewest: Any, most: Any) -> Self:
         return type(self)(*map(np.append, self, (first, stop, fewest, most)))
 
     def spans(self, n_rows: int, describe: Callable[..., str]) -> np.ndarray | None:

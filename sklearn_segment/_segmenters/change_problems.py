@@ -42,7 +42,7 @@ class ChangeProblem(Problem):
 class Partitioning(ChangeProblem):
     """The least loss plus penalty, subject to any labels."""
 
-    has_rivals = True
+    has_rivals = keeps_ties = True
 
     def __init__(
         self, observed: Observed, labels: Labels, loss: LossChoice, min_length: int, algorithm: str
@@ -50,12 +50,17 @@ class Partitioning(ChangeProblem):
         super().__init__(observed, loss, min_length)
         self.check_algorithm(algorithm)
         self.make_layer = layer_maker(self.loss, algorithm, self.min_length)
-        self.labels, self.algorithm = labels, algorithm
+        self.labels, self.algorithm, self.ties = labels, algorithm, observed.tied_rows()
+
+    def constraints(self, labels: Labels) -> Constraints:
+        """Those of the labels, and that no change falls between rows at one position."""
+        own, none = Constraints.of(labels, self.observed), np.zeros(len(self.ties))
+        return own.plus(self.ties, self.ties + 1, none, none) if len(self.ties) else own
 
     @lazy
     def partitioner(self) -> Partitioner:
         n_rows = self.n_given
-        spans = self.labeled_spans() if len(self.labels) else free_spans(n_rows)
+        spans = self.labeled_spans() if len(self.labels) or len(self.ties) else free_spans(n_rows)
         if self.algorithm == "opart":
             # Each required change empties the list of candidates.
             resets = np.append(spans[spans[:, 2] > 0, 0], n_rows)
@@ -67,7 +72,7 @@ class Partitioning(ChangeProblem):
         return Partitioner(self.make_layer, spans)
 
     def labeled_spans(self) -> np.ndarray:
-        spans = Constraints.of(self.labels, self.observed).spans(self.n_given, self.labels.describe)
+        spans = self.constraints(self.labels).spans(self.n_given, self.labels.describe)
         if spans is None:
             raise self._unmet()
         if max(spans[:, 2].max(initial=0), spans[:, 3].max(initial=0)) > 1:
@@ -82,13 +87,13 @@ class Partitioning(ChangeProblem):
             raise self._unmet()
         return Model(changes, loss, len(changes))
 
-    def prober(self, labels: Labels) -> Prober:
+    def prober(self, labels: Labels, as_reported: bool = False) -> Prober:
         self.check_feasible()
         return PartitionProber(self.partitioner, *Constraints.of(labels, self.observed))
 
     def check_feasible(self) -> None:
         # Otherwise each label stands alone, and was checked when it was read.
-        if len(self.labels) and (self.min_length > 1 or self.labels.overlap):
+        if len(self.labels) and (self.min_length > 1 or self.labels.overlap or len(self.ties)):
             self.solve(math.inf)
 
     def prefix_costs(self, penalty: float) -> np.ndarray:
@@ -103,7 +108,7 @@ class Partitioning(ChangeProblem):
             counts = [(0, fewest - 1), (most + 1, math.inf)]
         else:
             counts = [(0, most)] if status == FALSE_POSITIVE else [(fewest, math.inf)]
-        own = Constraints.of(self.labels, self.observed)
+        own = self.constraints(self.labels)
         try:
             options = [
                 own.plus(first, stop, low, high).spans(len(self.observed), lambda *_: "")
@@ -129,7 +134,7 @@ class Partitioning(ChangeProblem):
         labels, n_rows = self.labels, len(self.observed)
 
         def feasible(subset: Labels) -> bool:
-            spans = Constraints.of(subset, self.observed).spans(n_rows, subset.describe)
+            spans = self.constraints(subset).spans(n_rows, subset.describe)
             if spans is None:
                 return False
             return Partitioner(self.make_layer, spans).solve(math.inf)[0] is not None

@@ -13,7 +13,7 @@ _SHARED = {
             depend on the units of the data. ``"bic"`` is ``log n``. ``"learn"`` is learned from
             the labels by :class:`~sklearn_segment.penalty.ErrorCurveRegressor`. Any regressor or
             pipeline that predicts log penalties from features and error curves may take its place.
-        features : {"auto", "size", "basic", "path", "paper"} or transformer, default="auto"
+        features : {"auto", "size", "basic", "path", "local", "paper"} or transformer, default="auto"
             What a learned penalty is predicted from; see
             :class:`~sklearn_segment.penalty.SignalFeatures`.
         """,
@@ -30,6 +30,10 @@ _SHARED = {
     "peak_loss": """
         loss : {"poisson", "square", "negative_binomial"}, default="poisson"
             The loss. Counts need not be whole numbers.
+        broad : bool, default=False
+            What ``penalty="auto"`` aims at: sharp peaks, as of transcription factors, H3K4me3 and
+            ATAC-seq, or broad domains, as of H3K36me3. Under ``"auto"`` and ``"learn"``, a mere
+            drift of the background is not reported as a peak.
         edge_peaks : bool, default=False
             Whether a signal may start or end inside a peak.
         """,

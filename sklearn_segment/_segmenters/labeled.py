@@ -1,5 +1,7 @@
 """The segmenters that remember labels and obey them."""
 
+from collections import deque
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -65,17 +67,28 @@ class LabeledSegmenter(PenalizedSegmenter):
         """
         return self._apply(tasks.transform, X, labels)
 
-    def _learn(self, samples: list[Sample]) -> None:
-        labeled = [sample for sample in samples if len(sample.labels)]
+    def _learn(self, samples: Iterable[Sample]) -> None:
         make_problem = self._problem_maker()
-        for each in labeled:
-            tasks.run(tasks.check_labels, make_problem, each.title, each.observed, each.labels)
-        super()._learn(samples)
         # Plain arrays by fingerprint and name, so that a pickle holds no private class.
-        self._labels: dict[str, dict[str | None, dict[str, Any]]] = {}
-        for each in samples if labeled else ():
-            by_name = self._labels.setdefault(each.observed.fingerprint, {})
-            by_name[each.observed.signal.name] = each.labels.arrays()
+        remembered: dict[str, dict[Hashable, dict[str, Any]]] = {}
+        unlabeled: list[Observed] = []
+
+        def remember(observed: Observed, labels: Labels) -> None:
+            remembered.setdefault(observed.fingerprint, {})[_name(observed)] = labels.arrays()
+
+        def checked(each: Sample) -> Sample:
+            if len(each.labels):
+                tasks.run(tasks.check_labels, make_problem, each.title, each.observed, each.labels)
+                remember(each.observed, each.labels)
+            else:
+                unlabeled.append(each.observed)
+            return each
+
+        super()._learn(remaining := map(checked, samples))
+        deque(remaining, maxlen=0)
+        for observed in unlabeled if remembered else ():
+            remember(observed, Labels.none())
+        self._labels = remembered
 
     def _constraints(self, samples: list[Sample]) -> list[Labels]:
         if not getattr(self, "_labels", None):
@@ -84,6 +97,11 @@ class LabeledSegmenter(PenalizedSegmenter):
 
     def _remembered(self, observed: Observed) -> Labels:
         """The labels of equal signals: those of the one with this name, if there is one."""
-        by_name, name = self._labels.get(observed.fingerprint, {}), observed.signal.name
+        by_name, name = self._labels.get(observed.fingerprint, {}), _name(observed)
         found = [by_name[name]] if name in by_name else by_name.values()
         return Labels.pool([Labels(**arrays) for arrays in found])
+
+
+def _name(observed: Observed) -> Hashable:
+    signal = observed.signal
+    return signal.name if signal.sample is None else (signal.sample, signal.name)

@@ -6,7 +6,6 @@ import numpy as np
 
 from .._data.labels import Kind, Labels
 from .._data.observed import Observed
-from .._data.signal import Signal
 from .._solvers.graphs import Graph, PeakRule, peak_graph
 
 # Whether the rows before and after a boundary are in a peak, when it shows what a label counts.
@@ -43,9 +42,9 @@ def _first_feasible(
 def _rules(observed: Observed, labels: Labels) -> list[PeakRule]:
     if len(labels) == 0:
         return []
-    edges = observed.edges()
     # Taken as one peak each, the rows show all the starts, ends and overlaps there can be.
-    first, stop = np.add(labels.locate(edges[:-1], edges[1:]), labels.kind == Kind.ENDS).tolist()
+    located = labels.locate(*observed.stretches().T)
+    first, stop = np.add(located, labels.kind == Kind.ENDS).tolist()
     return [
         PeakRule(a, b, _EVENTS[kind], int(fewest), most)
         for a, b, kind, fewest, most in zip(
@@ -56,7 +55,7 @@ def _rules(observed: Observed, labels: Labels) -> list[PeakRule]:
 
 def _split_runs(observed: Observed, labels: Labels, finer: bool) -> Observed:
     signal = observed.signal
-    if signal._end is None or len(labels) == 0:
+    if not signal._is_runs or len(labels) == 0:
         return observed
     cuts = np.concatenate([labels.start, labels.end])
     if finer:
@@ -69,4 +68,4 @@ def _split_runs(observed: Observed, labels: Labels, finer: bool) -> Observed:
         return observed
     split = np.insert(edges, edges.searchsorted(cuts), cuts)
     values = signal.values[edges.searchsorted(split[:-1], side="right") - 1]
-    return Observed(Signal.from_intervals(split[:-1], split[1:], values, name=signal.name), "omit")
+    return Observed(signal._with_runs(split, values), "omit")

@@ -5,40 +5,95 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._data.contigs import with_flanks
 from .._data.labels import Labels
 from .._data.observed import Observed
+from .._data.segmentation import Segmentation
 from .._solvers.algorithms import layer_maker
 from .._solvers.cdpa import cdpa
 from .._solvers.constrained import solve_graph
 from .._solvers.graphs import DOWN, UP, chain
 from .._solvers.loss import MeanLoss
-from .._solvers.noise import peak_penalty
+from .._solvers.noise import block_penalty
 from .._solvers.partition import partition_by_size
 from .._solvers.relaxed_peaks import peaks_by_penalty, peaks_by_size
+from ..penalty._automatic_peaks import peak_penalty
 from . import peak_rules
 from .equal_means import pooled_model
 from .limits import check_sizes, check_steps
 from .peak_constraints import constrain
 from .problem import LossChoice, Model, Problem, select
+from .prominence import Prominence
 
 # Where models are found by size and max_peaks is not given, the search starts as the paper's does.
 _FIRST_MAX_PEAKS = 9
 
 
-class PeakProblem(Problem):
-    """`rule` is None if the peaks are the model's own, active constraints or not."""
+class PeakSettings(NamedTuple):
+    loss: LossChoice
+    rule: str | None  # None if the peaks are the model's own, active constraints or not
+    edge_peaks: bool
+    broad: bool
+    prominence: Prominence | None  # None if every peak of the model is reported
 
+
+class PeakProblem(Problem):
     finds_peaks = True
     loss: MeanLoss
 
-    def __init__(self, observed: Observed, loss: LossChoice, rule: str | None) -> None:
-        super().__init__(observed, loss)
-        self.rule = rule
+    def __init__(self, observed: Observed, labels: Labels, settings: PeakSettings) -> None:
+        flanked = observed.signal if settings.edge_peaks else with_flanks(observed.signal)
+        self.flanked = flanked is not observed.signal
+        super().__init__(Observed(flanked, "omit") if self.flanked else observed, settings.loss)
+        self.given, self.n_given = observed.signal, len(observed)
+        self.labels, self.settings, self.rule = labels, settings, settings.rule
         # Labels may split runs, which must move neither a penalty nor an estimated dispersion.
-        self.unsplit = self.loss
+        self.unsplit, self.unsplit_loss = self.observed, self.loss
+
+    def size_of_a_peak(self) -> float:
+        """What the first peak adds to the size that a penalty multiplies."""
+        return 1
 
     def auto_penalty(self) -> float:
-        return peak_penalty(self.unsplit.values, self.unsplit.weights, self.unsplit.variances)
+        penalty = peak_penalty(self.unsplit, self.unsplit_loss.variances, self.settings.broad)
+        return self.first_auto_penalty() if penalty is None else penalty / self.size_of_a_peak()
+
+    def first_auto_penalty(self) -> float:
+        loss = self.unsplit_loss
+        return block_penalty(loss.values, loss.weights, loss.variances) / self.size_of_a_peak()
+
+    def reported(self, model: Model, penalty: float) -> Model:
+        assert model.peaks is not None and model.means is not None
+        if self.settings.prominence is None or len(model.peaks) == 0:
+            return model
+        kept = self.settings.prominence.stand_out(
+            self.observed,
+            self.loss,
+            self.bounds(model.changes),
+            model.means,
+            model.peaks,
+            penalty * self.size_of_a_peak(),
+        )
+        if len(self.labels):
+            kept |= self.labels.need(self.observed.signal._edges(self.events(model)))
+        return model._replace(peaks=model.peaks[kept])
+
+    def given_rows(self) -> np.ndarray:
+        """The range of the problem's rows that lie between the flanks."""
+        ends = self.given._edges(np.array([0, len(self.given)]))
+        return self.observed.signal.positions.searchsorted(ends)
+
+    def events(self, model: Model) -> np.ndarray:
+        rows = super().events(model)
+        return rows.clip(*self.given_rows()) if self.flanked else rows
+
+    def describe(self, model: Model, penalty: float | None, **penalties: float) -> Segmentation:
+        result = super().describe(model, penalty, **penalties)
+        if not self.flanked:
+            return result
+        first, stop = self.given_rows()
+        same_rows = stop - first == len(self.given)
+        return result._cut(first, stop, self.given if same_rows else None)
 
     def describe_peaks(self, model: Model) -> dict[str, np.ndarray]:
         assert model.peaks is not None
@@ -62,20 +117,13 @@ class PeakProblem(Problem):
 class PenalizedPeaks(PeakProblem):
     """The up-down model with any number of peaks, subject to any labels."""
 
-    def __init__(
-        self,
-        observed: Observed,
-        labels: Labels,
-        loss: LossChoice,
-        rule: str | None,
-        edge_peaks: bool,
-    ) -> None:
-        super().__init__(observed, loss, rule)
-        self.observed, self.graph = constrain(observed, labels, edge_peaks)
-        if self.observed is not observed:
-            self.loss = loss.like(self.unsplit).on(self.observed)
+    def __init__(self, observed: Observed, labels: Labels, settings: PeakSettings) -> None:
+        super().__init__(observed, labels, settings)
+        self.observed, self.graph = constrain(self.unsplit, labels, settings.edge_peaks)
+        if self.observed is not self.unsplit:
+            self.loss = settings.loss.like(self.unsplit_loss).on(self.observed)
         self.labeled = len(labels) > 0
-        self.may_relax = not (self.labeled or edge_peaks)
+        self.may_relax = not (self.labeled or settings.edge_peaks)
 
     def solve(self, penalty: float) -> Model:
         nothing = np.empty(0, dtype=np.int64)
@@ -112,17 +160,11 @@ class PeaksBySize(PeakProblem):
     family_is_short = True
 
     def __init__(
-        self,
-        observed: Observed,
-        labels: Labels,
-        loss: LossChoice,
-        rule: str,
-        edge_peaks: bool,
-        sizing: Sizing,
+        self, observed: Observed, labels: Labels, settings: PeakSettings, sizing: Sizing
     ) -> None:
-        super().__init__(observed, loss, rule)
-        self.edge_peaks, self.sizing = edge_peaks, sizing
-        self.room = (len(observed) + (1 if edge_peaks else -1)) // 2
+        super().__init__(observed, labels, settings)
+        self.edge_peaks, self.sizing = settings.edge_peaks, sizing
+        self.room = (len(self.observed) + (1 if self.edge_peaks else -1)) // 2
         self.cap = sizing.max_peaks if sizing.n_peaks is None else sizing.n_peaks
         self.compute(_FIRST_MAX_PEAKS if self.cap is None else self.cap)
 
@@ -191,8 +233,8 @@ class PeaksBySize(PeakProblem):
         n = max(len(self.observed), 0 if weights is None else weights.sum(), k)
         return k * (1 + 4 * math.sqrt(1.1 + math.log(n / k))) ** 2
 
-    def auto_penalty(self) -> float:
-        return super().auto_penalty() / (self.complexity(1) - self.complexity(0))
+    def size_of_a_peak(self) -> float:
+        return self.complexity(1) - self.complexity(0)
 
     def solve(self, penalty: float) -> Model:
         return select(self.selectable, penalty)

@@ -3,20 +3,57 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
+
+from .._data.observed import as_distance
 from .._data.public import exported_from
+from .._data.samples import Sample
 from . import tasks
 from .docs import with_shared_docs
 from .labeled import LabeledSegmenter
 from .parameters import check_choice, check_flag, check_optional_count
-from .peak_problems import PeaksBySize, PenalizedPeaks, Sizing
-from .penalized import PenalizedSegmenter
+from .peak_problems import PeaksBySize, PeakSettings, PenalizedPeaks, Sizing
+from .penalized import Example, PenalizedSegmenter
+from .prominence import BROAD_REACH, SHARP_FOLD, SHARP_REACH, Prominence
+from .surroundings import surroundings
 
-_PEAK_LOSSES = ("poisson", "square", "negative_binomial")
+
+class _PeakSegmenter(PenalizedSegmenter):
+    _finds_peaks = True
+    _losses = ("poisson", "square", "negative_binomial")
+
+    edge_peaks: bool
+    broad = False  # for those that were stored without it
+    _widest_label: float | None = None  # of those that hold a peak, once "learn" is fitted
+
+    def _settings(self, rule: str | None) -> PeakSettings:
+        broad = check_flag("broad", self.broad)
+        reach, prominence = BROAD_REACH if broad else SHARP_REACH, None
+        if self.penalty == "auto":
+            prominence = Prominence(reach, 1 if broad else SHARP_FOLD)
+        elif self.penalty == "learn" and self._widest_label is not None:
+            prominence = Prominence(max(reach, self._widest_label))
+        edge_peaks = check_flag("edge_peaks", self.edge_peaks)
+        return PeakSettings(self._loss_choice(), rule, edge_peaks, broad, prominence)
+
+    def _labeled_parts(self, sample: Sample) -> list[Sample]:
+        return surroundings(sample)
+
+    def _lessons(
+        self, examples: list[Example], features: Any, resolution: float
+    ) -> tuple[Any, np.ndarray]:
+        labels = [part.labels for example in examples for part in example.parts]
+        widths = [as_distance(each.end - each.start)[each.fewest > 0] for each in labels]
+        self._widest_label = float(np.concatenate(widths).max(initial=0))
+        return super()._lessons(examples, features, resolution)
+
+    def _feature_set(self) -> str:
+        return "local" if (self.penalty, self.features) == ("learn", "auto") else self.features
 
 
 @exported_from("sklearn_segment")
 @with_shared_docs
-class UpDownPeakSegmenter(PenalizedSegmenter):
+class UpDownPeakSegmenter(_PeakSegmenter):
     r"""The optimal model whose mean goes up and down in turn, between background and peaks.
 
     .. math::
@@ -61,9 +98,6 @@ class UpDownPeakSegmenter(PenalizedSegmenter):
     array([[3, 6]])
     """
 
-    _finds_peaks = True
-    _losses = _PEAK_LOSSES
-
     def __init__(
         self,
         penalty: Any = "auto",
@@ -75,6 +109,7 @@ class UpDownPeakSegmenter(PenalizedSegmenter):
         rule: str = "remove",
         algorithm: str = "auto",
         loss: str = "poisson",
+        broad: bool = False,
         edge_peaks: bool = False,
         dispersion: float | str = "auto",
         nan_policy: str = "raise",
@@ -89,6 +124,7 @@ class UpDownPeakSegmenter(PenalizedSegmenter):
         self.rule = rule
         self.algorithm = algorithm
         self.loss = loss
+        self.broad = broad
         self.edge_peaks = edge_peaks
         self.dispersion = dispersion
         self.nan_policy = nan_policy
@@ -108,24 +144,27 @@ class UpDownPeakSegmenter(PenalizedSegmenter):
         if n_peaks is not None and max_peaks is not None and n_peaks > max_peaks:
             raise ValueError(f"n_peaks={n_peaks} is more than max_peaks={max_peaks}.")
         sizing = Sizing(n_peaks, max_peaks, self.complexity, self.algorithm)
-        settings: dict[str, Any] = {
-            "loss": self._loss_choice(),
-            "rule": self.rule,
-            "edge_peaks": self.edge_peaks,
-        }
-        if sizing == Sizing(None, None, "linear", "auto") and self.rule != "ignore":
-            return partial(PenalizedPeaks, **settings)
-        return partial(PeaksBySize, sizing=sizing, **settings)
+        if self._is_by_size():
+            return partial(PeaksBySize, settings=self._settings(self.rule), sizing=sizing)
+        return partial(PenalizedPeaks, settings=self._settings(self.rule))
+
+    def _is_by_size(self) -> bool:
+        sizing = Sizing(self.n_peaks, self.max_peaks, self.complexity, self.algorithm)
+        return sizing != Sizing(None, None, "linear", "auto") or self.rule == "ignore"
+
+    def _labeled_parts(self, sample: Sample) -> list[Sample]:
+        """A limit on the number of peaks ties every part of a signal to the rest."""
+        return [sample] if self._is_by_size() else super()._labeled_parts(sample)
 
 
 @exported_from("sklearn_segment")
 @with_shared_docs
-class LabeledPeakSegmenter(LabeledSegmenter):
+class LabeledPeakSegmenter(LabeledSegmenter, _PeakSegmenter):
     """The optimal up-down model among those that make no error on their peak labels.
 
     It minimizes what :class:`UpDownPeakSegmenter` does, and learns a penalty from that
-    segmenter's errors. No rule applies: every peak of the model is predicted, even one that a
-    label forces to be level with its background. The labels given to ``fit`` apply to those same
+    segmenter's errors. No rule applies, and a peak that a label asks for is predicted even
+    if it is level with its background. The labels given to ``fit`` apply to those same
     signals, recognised by content.
 
     Runs are split where a label starts or ends, so a :class:`Segmentation` may hold a signal with
@@ -150,15 +189,13 @@ class LabeledPeakSegmenter(LabeledSegmenter):
            [7, 8]])
     """
 
-    _finds_peaks = True
-    _losses = _PEAK_LOSSES
-
     def __init__(
         self,
         penalty: Any = "auto",
         *,
         features: Any = "auto",
         loss: str = "poisson",
+        broad: bool = False,
         edge_peaks: bool = False,
         dispersion: float | str = "auto",
         nan_policy: str = "raise",
@@ -168,6 +205,7 @@ class LabeledPeakSegmenter(LabeledSegmenter):
         self.penalty = penalty
         self.features = features
         self.loss = loss
+        self.broad = broad
         self.edge_peaks = edge_peaks
         self.dispersion = dispersion
         self.nan_policy = nan_policy
@@ -175,8 +213,9 @@ class LabeledPeakSegmenter(LabeledSegmenter):
         self.verbose = verbose
 
     def _problem_maker(self) -> tasks.ProblemMaker:
-        edge_peaks = check_flag("edge_peaks", self.edge_peaks)
-        return partial(PenalizedPeaks, loss=self._loss_choice(), rule=None, edge_peaks=edge_peaks)
+        return partial(PenalizedPeaks, settings=self._settings(None))
 
     def _twin(self) -> UpDownPeakSegmenter:
-        return UpDownPeakSegmenter(**self.get_params(deep=False))
+        twin = UpDownPeakSegmenter(**self.get_params(deep=False))
+        twin._widest_label = self._widest_label
+        return twin

@@ -1,8 +1,10 @@
 """The segmenters that take a penalty, and may learn it."""
 
+from collections.abc import Iterable
 from functools import partial
+from itertools import islice
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,10 +13,12 @@ from sklearn.exceptions import NotFittedError
 from sklearn.pipeline import Pipeline
 from sklearn.utils import get_tags
 
+from .._data.contigs import whole_of, with_excerpts
+from .._data.error_curve import total_curve
 from .._data.labels import Labels
 from .._data.samples import Sample, object_array
 from ..penalty import ErrorCurveRegressor, SignalFeatures
-from ..penalty._feature_sets import AUTO_FEATURE, FEATURE_SETS, FeatureSet, Row, feature_set
+from ..penalty._feature_sets import AUTO_FEATURE, FEATURE_SETS, FORMAT, FeatureSet, Row, feature_set
 from . import tasks
 from .base import BaseSegmenter
 from .parameters import check_choice
@@ -26,12 +30,21 @@ _RESOLUTION = 0.15
 _FEW_SIGNALS = 20
 
 
+class Example(NamedTuple):
+    """What one penalty is learned from: the features of the whole, and the errors of its parts."""
+
+    whole: Sample
+    parts: list[Sample]
+
+
 class PenalizedSegmenter(BaseSegmenter):
+    _format = 1  # of a model that was stored without it, which gives each contig its own penalty
+
     penalty: Any
     features: Any
 
     def predict_penalty(self, X: Any) -> Any:
-        """Give the penalty that would be used for each signal.
+        """Give the penalty that would be used for each signal. The contigs of a sample share one.
 
         Parameters
         ----------
@@ -60,7 +73,7 @@ class PenalizedSegmenter(BaseSegmenter):
             f"regressor; got {penalty!r}."
         )
 
-    def _learn(self, samples: list[Sample]) -> None:
+    def _learn(self, samples: Iterable[Sample]) -> None:
         for stale in ("penalty_estimator_", "features_"):
             self.__dict__.pop(stale, None)
         if isinstance(self.features, str) or not hasattr(self.features, "transform"):
@@ -68,8 +81,9 @@ class PenalizedSegmenter(BaseSegmenter):
         if not self._learns():
             return
         own_recipe = isinstance(self.penalty, str)
-        labeled = [sample for sample in samples if len(sample.labels)]
         regressor = ErrorCurveRegressor(n_jobs=self.n_jobs) if own_recipe else clone(self.penalty)
+        examples = self._examples(samples)
+        labeled = [example for example in examples if example.parts]
         if not labeled and _needs_labels(regressor):
             raise ValueError(
                 f"penalty={self.penalty!r} is learned from labels, but y holds none. "
@@ -79,12 +93,9 @@ class PenalizedSegmenter(BaseSegmenter):
         if labeled:
             table, curves = self._lessons(labeled, features, _RESOLUTION if own_recipe else 0)
         else:
-            table, curves = features.fit_transform(_signals(samples), None), None
-        if (
-            own_recipe
-            and len(labeled) < _FEW_SIGNALS
-            and AUTO_FEATURE in getattr(table, "columns", ())
-        ):
+            table, curves = features.fit_transform(_signals(e.whole for e in examples), None), None
+        relative = len(labeled) < _FEW_SIGNALS or self._feature_set() == "local"
+        if own_recipe and relative and AUTO_FEATURE in getattr(table, "columns", ()):
             regressor.set_params(offset=AUTO_FEATURE)
         try:
             regressor.fit(table, curves)
@@ -95,31 +106,56 @@ class PenalizedSegmenter(BaseSegmenter):
                 f"{regressor!r} cannot learn from error curves. Use a regressor of "
                 "sklearn_segment.penalty; ErrorCurveRegressor can wrap this one."
             ) from error
-        self.penalty_estimator_, self.features_ = regressor, features
+        self.penalty_estimator_, self.features_, self._format = regressor, features, FORMAT
+
+    def _examples(self, samples: Iterable[Sample]) -> list[Example]:
+        """One for each penalty: for a sample with its contigs, or for a signal on its own."""
+        known: dict[int, Sample] = {}
+        examples: dict[int, Example] = {}
+        for sample in samples:
+            whole = whole_of(sample, known)
+            example = examples.setdefault(id(whole), Example(whole, []))
+            if len(sample.labels):
+                example.parts.extend(self._labeled_parts(sample))
+        return list(examples.values())
+
+    def _labeled_parts(self, sample: Sample) -> list[Sample]:
+        """What must be solved to know the errors on a signal's labels."""
+        return [sample]
 
     def _lessons(
-        self, labeled: list[Sample], features: Any, resolution: float
+        self, examples: list[Example], features: Any, resolution: float
     ) -> tuple[Any, np.ndarray]:
-        """Fit the transformer, and give the signals' features and error curves."""
-        # A named set is computed beside the curves, whose solves serve its path features too.
+        """Fit the transformer, and give the examples' features and error curves."""
         named = isinstance(self.features, str)
-        chosen = feature_set(self.features, self._finds_peaks) if named else None
-        task = partial(tasks.lesson, resolution=resolution, chosen=chosen)
-        jobs = [(Labels.none(), sample.labels) for sample in labeled]
-        found, rows = zip(*self._twin()._map(task, labeled, jobs, "error curves"), strict=True)
-        curves = object_array(found)
-        if not named:
-            return features.fit_transform(_signals(labeled), curves), curves
-        table = features._fit_rows(rows)
+        chosen = feature_set(features.features, self._finds_peaks) if named else None
+        # Where the whole is solved for its curve, those solves serve its path features too.
+        parts = [part for example in examples for part in example.parts]
+        wholes = {id(example.whole) for example in examples}
+        jobs = [(Labels.none(), p.labels, chosen if id(p) in wholes else None) for p in parts]
+        twin, task = self._twin(), partial(tasks.lesson, resolution=resolution)
+        lessons = iter(twin._map(task, parts, jobs, "error curves"))
+        found = [list(islice(lessons, len(example.parts))) for example in examples]
+        curves = object_array([total_curve([curve for curve, _ in each]) for each in found])
+        if chosen is None:
+            return features.fit_transform(_signals(e.whole for e in examples), curves), curves
+        rows = [each[0][1] for each in found]
+        lacking = [e.whole for e, row in zip(examples, rows, strict=True) if row is None]
+        computed = iter(twin._feature_rows(lacking, chosen) if lacking else [])
+        table = features._fit_rows([next(computed) if row is None else row for row in rows])
         return pd.DataFrame(table, columns=features.get_feature_names_out()), curves
 
     def _twin(self) -> "PenalizedSegmenter":
         """The segmenter whose errors, without constraints, a penalty is learned from."""
         return self
 
+    def _feature_set(self) -> str:
+        """The name of the features, if `features` is a name."""
+        return self.features
+
     def _feature_transformer(self) -> Any:
         named = isinstance(self.features, str)
-        features = SignalFeatures(self.features) if named else clone(self.features)
+        features = SignalFeatures(self._feature_set()) if named else clone(self.features)
         for part in (features, *features.get_params().values()):
             if isinstance(part, SignalFeatures) and part.segmenter is None:
                 part.segmenter = clone(self._twin()).set_params(penalty="auto", features="auto")
@@ -127,10 +163,25 @@ class PenalizedSegmenter(BaseSegmenter):
         return features.set_output(transform="pandas") if is_ours else features
 
     def _penalties(self, samples: list[Sample]) -> list[Any]:
-        if not self._learns():
+        if not (self._learns() or self.penalty == "auto"):
             return [self.penalty] * len(samples)
-        if not hasattr(self, "penalty_estimator_"):
+        if self._learns() and not hasattr(self, "penalty_estimator_"):
             raise NotFittedError(f"penalty={self.penalty!r} was set after fit; fit again.")
+        if self._learns() and self._format == 1:
+            return self._predicted(samples)
+        known: dict[int, Sample] = {}
+        wholes = [whole_of(sample, known) for sample in with_excerpts(samples)]
+        if self._learns():
+            distinct = list({id(whole): whole for whole in wholes}.values())
+            penalties = self._predicted(distinct)
+        else:  # a signal on its own is left to the task that solves it
+            distinct = list(known.values())
+            jobs = [(Labels.none(), "auto")] * len(distinct)
+            penalties = self._map(tasks.penalty_of, distinct, jobs, "penalties") if jobs else []
+        by_whole = dict(zip(map(id, distinct), penalties, strict=True))
+        return [by_whole.get(id(whole), "auto") for whole in wholes]
+
+    def _predicted(self, samples: list[Sample]) -> list[float]:
         table = self.features_.transform(_signals(samples))
         logs = np.asarray(self.penalty_estimator_.predict(table), dtype=np.float64)
         if logs.shape != (len(samples),) or np.isnan(logs).any():
@@ -144,7 +195,7 @@ class PenalizedSegmenter(BaseSegmenter):
         return self._map(task, samples, [(Labels.none(),)] * len(samples), "features")
 
 
-def _signals(samples: list[Sample]) -> np.ndarray:
+def _signals(samples: Iterable[Sample]) -> np.ndarray:
     return object_array([sample.observed.signal for sample in samples])
 
 

@@ -48,7 +48,8 @@ class LossChoice(NamedTuple):
 
     def like(self, loss: Loss) -> Self:
         """This choice, with the options that were estimated for `loss`."""
-        return self._replace(options={name: getattr(loss, name) for name in loss.options})
+        names = (name for name in loss.options if name in self.options)
+        return self._replace(options={name: getattr(loss, name) for name in names})
 
     def on(self, observed: Observed) -> Any:
         self.check(observed)
@@ -68,17 +69,35 @@ class Problem(ABC):
     has_rivals = False
     nested = False  # each model has the changes of all smaller ones
     family_is_short = False  # `solve` chooses among a few models that it has at hand
+    keeps_ties = False  # the solver itself keeps changes from between rows at one position
 
     def __init__(self, observed: Observed, loss: LossChoice, min_length: int = 1) -> None:
+        self.given, self.n_given = observed.signal, len(observed)  # before any run is split
+        self.loss_within_ties = 0.0
+        if not self.keeps_ties and len(observed.tied_rows()):
+            observed, loss = self.merge_ties(observed, loss)
         n_rows = len(observed)
         if n_rows < min_length:
             raise ValueError(
                 f"There are {n_rows} rows, fewer than min_segment_length={min_length}."
             )
         self.observed = observed
-        self.given, self.n_given = observed.signal, n_rows  # before any run is split
         self.loss = loss.on(observed)
         self.min_length = min(max(min_length, self.loss.min_rows), n_rows)
+
+    def merge_ties(self, observed: Observed, choice: LossChoice) -> tuple[Observed, LossChoice]:
+        """For a loss of the mean, that changes the loss of every model by one constant."""
+        if choice.name in ("biweight", "mean_variance"):
+            raise ValueError(
+                f"Row {observed.rows[observed.tied_rows()[0]]} repeats a position. With "
+                f"loss={choice.name!r}, only optimal partitioning takes tied positions."
+            )
+        merged, before = observed.without_ties(), choice.on(observed)
+        choice = choice.like(before)
+        after = choice.on(merged)
+        whole = [each.fit_segments(np.array([0, each.n_rows]))[0] for each in (before, after)]
+        self.loss_within_ties = whole[0] - whole[1]
+        return merged, choice
 
     @abstractmethod
     def solve(self, penalty: float) -> Model:
@@ -87,6 +106,10 @@ class Problem(ABC):
     def choose(self, penalty: float) -> Model:
         """The model to predict with."""
         return self.solve(penalty)
+
+    def reported(self, model: Model, penalty: float) -> Model:
+        """The model as it is predicted, which may be without some of its peaks."""
+        return model
 
     def fixed_model(self) -> Model | None:
         """The model, if the segmenter is told its size and not a penalty."""
@@ -101,6 +124,10 @@ class Problem(ABC):
 
     def auto_penalty(self) -> float:
         return self.loss.auto_penalty()
+
+    def first_auto_penalty(self) -> float:
+        """What "auto" was in format 1, whose learned models have it as a feature."""
+        return self.auto_penalty()
 
     def penalty(self, penalty: float | str) -> float:
         """The number that a `penalty` parameter stands for."""
@@ -118,13 +145,14 @@ class Problem(ABC):
             labels.count(self.observed.signal._edges(self.events(model)))
         )
 
-    def prober(self, labels: Labels) -> Prober:
+    def prober(self, labels: Labels, as_reported: bool = False) -> Prober:
         """How a search over penalties solves, and judges by the labels."""
         judge = self.judge(labels)
 
         def probe(penalty: float) -> tuple[float, float, int, np.ndarray]:
             model = self.solve(penalty)
-            return model.size, model.loss, len(model.changes), judge(model)
+            judged = self.reported(model, penalty) if as_reported else model
+            return model.size, model.loss, len(model.changes), judge(judged)
 
         return PythonProber(probe, len(labels))
 
@@ -142,7 +170,7 @@ class Problem(ABC):
         else:
             loss, parameters = model.loss, {"mean": model.means}
         indices = self.observed.signal_rows(model.changes)
-        peaks = self.describe_peaks(model)
+        peaks, loss = self.describe_peaks(model), loss + self.loss_within_ties
         return Segmentation(
             self.observed.signal, indices, loss, penalty, parameters, peaks, **penalties
         )

@@ -43,7 +43,7 @@ def _choose(problem: Problem, penalty: float | str) -> tuple[Model, float | None
     if (model := problem.fixed_model()) is not None:
         return model, None
     number = problem.penalty(penalty)
-    return problem.choose(number), number
+    return problem.reported(problem.choose(number), number), number
 
 
 def predict(problem: Problem, penalty: float | str) -> np.ndarray:
@@ -95,7 +95,8 @@ def error_curve(problem: Problem, labels: Labels, *, grid: np.ndarray | None) ->
 
 def features(problem: Problem, *, chosen: FeatureSet, search: Search | None = None) -> Row:
     """A signal's features, with those of its path. A search so far saves solves."""
-    penalties = [problem.auto_penalty()] if chosen.with_path else []
+    automatic = problem.first_auto_penalty if chosen.format == 1 else problem.auto_penalty
+    penalties = [automatic()] if chosen.with_path else []
     if chosen.counts:
         search = search or Search(problem.prober(Labels.none()))
         penalties += onset_penalties(problem, search, chosen.counts)
@@ -103,10 +104,10 @@ def features(problem: Problem, *, chosen: FeatureSet, search: Search | None = No
 
 
 def lesson(
-    problem: Problem, labels: Labels, *, resolution: float, chosen: FeatureSet | None
+    problem: Problem, labels: Labels, chosen: FeatureSet | None, *, resolution: float
 ) -> tuple[ErrorCurve, Row | None]:
     """What a penalty is learned from: the sketched error curve and, if asked, the features."""
-    search = Search(problem.prober(labels))
+    search = Search(problem.prober(labels, as_reported=True))
     curve = searched_curve(problem, labels, search, resolution)
     return curve, None if chosen is None else features(problem, chosen=chosen, search=search)
 

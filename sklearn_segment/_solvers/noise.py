@@ -5,11 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._numbers import median
+from .._numbers import MEDIAN_OF_CHI_SQUARE, median
 
 Variances = Callable[[np.ndarray], np.ndarray]
 
-_MEDIAN_OF_CHI_SQUARE = 0.4549364231195727
 _OUTLYING = 25.0  # five standard deviations, squared
 _FEW = 12
 # So many equal rows are a stuck sensor or a clipped signal, and tell nothing of the noise.
@@ -66,7 +65,7 @@ def _without_flats(squares: np.ndarray, zeros: np.ndarray) -> np.ndarray:
 
 
 def _by_median(squares: np.ndarray) -> float:
-    return median(squares) / _MEDIAN_OF_CHI_SQUARE
+    return median(squares) / MEDIAN_OF_CHI_SQUARE
 
 
 def noise_variance(column: np.ndarray, weights: np.ndarray | None) -> float:
@@ -77,7 +76,8 @@ def noise_variance(column: np.ndarray, weights: np.ndarray | None) -> float:
 def noise_about_lines(x: np.ndarray, weights: np.ndarray | None, offsets: np.ndarray) -> float:
     """The same about a line, from how far each row lies off the line through its neighbours."""
     w, steps = np.ones(len(x)) if weights is None else weights, np.diff(offsets)
-    near = steps[1:] / (steps[:-1] + steps[1:])
+    spans = steps[:-1] + steps[1:]
+    near = np.divide(steps[1:], spans, out=np.full(len(spans), 0.5), where=spans > 0)
     errors = (x[1:-1] - x[2:]) - near * (x[:-2] - x[2:])
     rounding = 16 * np.finfo(float).eps * np.abs(x).max()
     errors[np.abs(errors) <= rounding] = 0
@@ -105,11 +105,11 @@ def count_penalty(counts: np.ndarray, weights: np.ndarray | None, variances: Var
     return schwarz_penalty(1.5 * excess, len(counts))
 
 
-def peak_penalty(values: np.ndarray, weights: np.ndarray | None, variances: Variances) -> float:
+def block_penalty(values: np.ndarray, weights: np.ndarray | None, variances: Variances) -> float:
     """4 log n, scaled by how much more than expected the means of neighbouring blocks differ.
 
-    Reads span many bases and the background drifts, so over the width of a peak coverage varies
-    hundreds of times more than neighbouring rows show. Blocks of sqrt(n) / 2 rows measure that.
+    The blocks have sqrt(n) / 2 rows, so on a long signal they take peaks for noise. This serves
+    signals with too few steps for `fragment_noise`, and the features of models stored in format 1.
     """
     n_rows, level = len(values), typical_level(values)
     n_blocks = max(2, n_rows // max(1, int(math.sqrt(n_rows) / 2)))

@@ -11,6 +11,7 @@ from .._numbers import median
 
 SIZE_FEATURE = "n.loglog"
 AUTO_FEATURE = "auto_penalty.log"
+FORMAT = 2
 
 Row = dict[str, float]
 
@@ -25,6 +26,10 @@ _TRANSFORMS: dict[str, _Function] = {
     "loglog": lambda values: np.log(np.log(values)),
     "square": np.square,
 }
+
+
+def no_features(observed: Observed) -> Row:
+    return {}
 
 
 def size_features(observed: Observed) -> Row:
@@ -85,6 +90,7 @@ class FeatureSet(NamedTuple):
     of_values: Callable[[Observed], Row]
     with_path: bool = False
     counts: tuple[int, ...] = ()
+    format: int = FORMAT  # of the stored model, which decides what the automatic penalty is
 
     def row(self, observed: Observed, penalties: Sequence[float] = ()) -> Row:
         with np.errstate(all="ignore"):
@@ -103,6 +109,7 @@ FEATURE_SETS = {
     "size": FeatureSet(size_features),
     "basic": FeatureSet(basic_features),
     "path": FeatureSet(size_features, True, _COUNTS),
+    "local": FeatureSet(no_features, True),
     "paper": FeatureSet(paper_features),
 }
 

@@ -8,9 +8,9 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._data.public import exported_from
-from .._data.samples import naming, pool_samples, read_samples
+from .._data.samples import as_signal, naming, pool_samples, read_samples, split_signals
 from ._columns import column_summary, make_finite, usable_columns
-from ._feature_sets import AUTO_FEATURE, SIZE_FEATURE, Row, feature_set
+from ._feature_sets import AUTO_FEATURE, FORMAT, SIZE_FEATURE, Row, feature_set
 
 
 @exported_from("sklearn_segment.penalty")
@@ -19,18 +19,20 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
 
     Parameters
     ----------
-    features : {"paper", "size", "basic", "path", "auto"}, default="paper"
-        Which set. The first column of each is ``"n.loglog"``, ``log log n``.
+    features : {"paper", "size", "basic", "path", "auto", "local"}, default="paper"
+        Which set. The first column of each but ``"local"`` is ``"n.loglog"``, ``log log n``.
 
         - ``"size"``: that column alone, as in the LOPART paper.
         - ``"basic"``: the logs of total weight, noise, spread and range.
         - ``"path"``: the log of the automatic penalty, and of the penalties at which the signal
           first has 1, 2, 4, 8 and 16 changes or peaks.
         - ``"auto"``: the last two together; for peaks, without the five onsets.
+        - ``"local"``: the log of the automatic penalty alone. For peaks, it is the one set that
+          does not depend on the length of a contig.
         - ``"paper"``: the 365 features of Hocking, Rigaill, Fearnhead and Bourque (2020).
     segmenter : segmenter, optional
-        Whose path ``"path"`` and ``"auto"`` describe. A segmenter that is given this transformer
-        as its `features` fills in itself.
+        Whose path and automatic penalty are described. A segmenter that is given this
+        transformer as its `features` fills in itself.
     drop : bool, default=True
         Whether to drop the columns that are constant or not finite in training, and to keep the
         rest finite: NaN becomes the training median, and an infinity the training extreme.
@@ -49,6 +51,8 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
     0      0.33        1.39       0.00           0.90    0.49       1.39
     1      0.48        1.61       0.69           1.36    1.23       2.20
     """
+
+    _format = 1  # of those that were stored without it
 
     def __init__(
         self, features: str = "paper", *, segmenter: Any = None, drop: bool = True
@@ -90,6 +94,7 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
         ndarray of shape (n_signals, n_kept)
             The features.
         """
+        self._format = FORMAT
         return self._fit_rows(self._rows(X))
 
     def _fit_rows(self, rows: list[Row]) -> np.ndarray:
@@ -97,6 +102,7 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
         self.support_ = (usable_columns(table) | np.isin(names, [SIZE_FEATURE, AUTO_FEATURE])) | (
             not self.drop
         )
+        self._format = FORMAT
         self._names = names[self.support_]
         self._summary = column_summary(table[:, self.support_]) if self.drop else None
         return table[:, self.support_]
@@ -136,6 +142,9 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
 
     def _rows(self, X: Any) -> list[Row]:
         chosen = feature_set(self.features, getattr(self.segmenter, "_finds_peaks", False))
+        chosen = chosen._replace(format=self._format)
+        if self._format == 1:  # it knew of no zeros beyond a contig's rows
+            X = [as_signal(item)._with(_zero_until=None) for item in split_signals(X)[0]]
         distinct, which = pool_samples(read_samples(X, None, "omit", peaks=False)[0])
         if not chosen.with_path:
             rows = []

@@ -93,7 +93,7 @@ def test_intervals_fill_their_gaps_with_zeros():
         (lambda: Signal([]), "0 sample"),
         (lambda: Signal(3.0), "sequence of numbers"),
         (lambda: Signal(np.zeros((3, 2, 2))), "dim 3"),
-        (lambda: Signal([1, 2, 3], positions=[1, 3, 3]), "row 2 has 3 after 3"),
+        (lambda: Signal([1, 2, 3], positions=[1, 3, 2]), "row 2 has 2 after 3"),
         (lambda: Signal([1, 2], positions=[1, np.nan]), "row 1 is nan"),
         (lambda: Signal([1, 2], positions=[1]), "2 rows"),
         (lambda: Signal([1, 2], weights=[1, -1]), "row 1 has -1"),
