@@ -1,11 +1,15 @@
 """Exact changepoint and peak detection, with penalties learned from labels."""
 
-from ._data.path import SegmentationPath
-from ._data.segmentation import Segmentation
-from ._data.signal import Signal
-from ._segmenters.by_size import BinarySegmentation, SegmentNeighborhood
-from ._segmenters.optimal_partitioning import LabeledOptimalPartitioning, OptimalPartitioning
-from ._segmenters.peaks import LabeledPeakSegmenter, UpDownPeakSegmenter
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ._data.path import SegmentationPath
+    from ._data.segmentation import Segmentation
+    from ._data.signal import Signal
+    from ._segmenters.by_size import BinarySegmentation, SegmentNeighborhood
+    from ._segmenters.optimal_partitioning import LabeledOptimalPartitioning, OptimalPartitioning
+    from ._segmenters.peaks import LabeledPeakSegmenter, UpDownPeakSegmenter
 
 __version__ = "0.1.0"
 
@@ -20,3 +24,30 @@ __all__ = [
     "Signal",
     "UpDownPeakSegmenter",
 ]
+
+# Imported on first use: scikit-learn takes a second, which the command's --help should not.
+_HOMES = {
+    "BinarySegmentation": "_segmenters.by_size",
+    "LabeledOptimalPartitioning": "_segmenters.optimal_partitioning",
+    "LabeledPeakSegmenter": "_segmenters.peaks",
+    "OptimalPartitioning": "_segmenters.optimal_partitioning",
+    "SegmentNeighborhood": "_segmenters.by_size",
+    "Segmentation": "_data.segmentation",
+    "SegmentationPath": "_data.path",
+    "Signal": "_data.signal",
+    "UpDownPeakSegmenter": "_segmenters.peaks",
+}
+_MODULES = ("datasets", "io", "metrics", "model_selection", "penalty", "plotting", "preprocessing")
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"{__name__}.{name}")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -3,8 +3,7 @@
     pip install MACS3
     python -m examples.accuracy.peak_callers [SET ...]
 
-Every setting is chosen on the training folds, except in the last column: that is the one penalty
-that does best on the whole set, which "auto" is measured against.
+Every setting is chosen on the training folds.
 """
 
 import sys
@@ -15,24 +14,13 @@ import numpy as np
 from MACS3.Signal.BedGraph import bedGraphTrackI
 from sklearn.model_selection import cross_val_predict
 
-from examples.chipseq_sets import SETS, load
+from examples.chipseq_sets import SETS, errors_of, is_broad, load, mean_accuracy
 from sklearn_segment import UpDownPeakSegmenter
-from sklearn_segment.metrics import label_accuracy_score
 from sklearn_segment.penalty import ConstantPenalty, SignalFeatures, SquaredHingeRegressorCV
 
 GRID = np.logspace(2.5, 5.5, 19)
 CUTOFFS = [1, 2, 3, 4, 6, 8, 10, 13, 16, 20, 25, 32, 40, 50]
 LINKS = [0.25, 0.5]  # the linking cutoff, as a share of the cutoff
-
-
-def mean_accuracy(errors: np.ndarray, y: np.ndarray, folds: list[Any]) -> float:
-    """Over the folds, given each signal's errors."""
-    return float(np.mean([1 - errors[test].sum() / sum(map(len, y[test])) for _, test in folds]))
-
-
-def errors_of(y: np.ndarray, peaks: Any) -> np.ndarray:
-    pairs = zip(y, peaks, strict=True)
-    return np.array([round(len(t) * (1 - label_accuracy_score(t, p))) for t, p in pairs])
 
 
 def with_best_setting(errors: np.ndarray, folds: list[Any]) -> np.ndarray:
@@ -67,7 +55,8 @@ def macs_errors(X: np.ndarray, y: np.ndarray) -> dict[str, np.ndarray]:
 
 def compare(name: str) -> dict[str, float]:
     X, y, folds = load(name)
-    learned = cross_val_predict(UpDownPeakSegmenter("learn", n_jobs=-1), X, y, cv=folds)
+    model = UpDownPeakSegmenter("learn", broad=is_broad(name), n_jobs=-1)
+    learned = cross_val_predict(model, X, y, cv=folds)
     errors = {'"learn"': errors_of(y, learned)}
 
     curves = UpDownPeakSegmenter(max_peaks=9, n_jobs=-1).error_curves(X, y)
@@ -80,10 +69,7 @@ def compare(name: str) -> dict[str, float]:
     errors["constant"] = np.array([c.errors_at(p) for c, p in zip(curves, logs, strict=True)])
 
     errors |= {name: with_best_setting(each, folds) for name, each in macs_errors(X, y).items()}
-    errors['"auto"'] = errors_of(y, UpDownPeakSegmenter(n_jobs=-1).fit_predict(X))
-    accuracies = {column: mean_accuracy(each, y, folds) for column, each in errors.items()}
-    on_grid = np.array([curve.errors_at(np.log(GRID)) for curve in curves]).T
-    return accuracies | {"best constant": max(mean_accuracy(each, y, folds) for each in on_grid)}
+    return {column: mean_accuracy(each, y, folds) for column, each in errors.items()}
 
 
 if __name__ == "__main__":

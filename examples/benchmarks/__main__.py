@@ -12,7 +12,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from . import figures, losses, scaling, square, threads, yardsticks
+from . import figures, genomes, losses, reading, scaling, square, threads, yardsticks
 
 SECTIONS = {
     "square": square.against_fpop,
@@ -22,6 +22,8 @@ SECTIONS = {
     "threads": threads.gains,
     "interrupts": threads.interrupts,
     "losses": losses.against_peers,
+    "genomes": genomes.whole_command,
+    "reading": reading.against_pandas,
     "scaling": scaling.time_and_memory,
 }
 

@@ -2,6 +2,8 @@
 
 import os
 import signal
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -70,3 +72,18 @@ def check_no_worse(
         )
         if a > b + 1e-9 * abs(b):
             raise SystemExit(f"The answers disagree: our cost is {a}, and the peer's is {b}.")
+
+
+def run_command(words: list[Any]) -> tuple[float, float]:
+    """The seconds and the peak megabytes of a command.
+
+    A small process starts it, since on Linux a child's peak is at least its parent's size.
+    """
+    starter = (
+        "import resource, subprocess as s, sys, time; began = time.perf_counter();"
+        "s.run(sys.argv[1:], stdout=s.DEVNULL, stderr=s.DEVNULL, check=True);"
+        "print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    output = subprocess.check_output([sys.executable, "-c", starter, *map(str, words)])
+    seconds, kilobytes = map(float, output.split())
+    return seconds, kilobytes / 1000

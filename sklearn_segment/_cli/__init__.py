@@ -1,14 +1,14 @@
 """The `sklearn-segment` command."""
 
+import logging
 import os
 import re
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 
 from .arguments import make_parser
-from .evaluate import evaluate
-from .segment import segment
 
 # The library's advice, in the terms of the command.
 _ADVICE = {
@@ -19,6 +19,11 @@ _ADVICE = {
     r"Give the file's encoding": "Give --encoding",
     r"Give the name column, or the value columns": "Give --name-column or --value-column",
     r"are the value columns": "are the value columns, with --value-column",
+    r"Give the value columns": "Give --value-column",
+    r"say so; or give the value columns": "give --missing; or choose with --value-column",
+    r"give the name column, or the position column": "give --name-column or --position-column",
+    r"say that the gaps are missing": "give --gaps missing",
+    r"Say what the gaps between intervals are": "Give --gaps",
     r"say that it is the header": "give --header",
     r"^Signal \d+ \((.+?)\):": r"Signal \1:",  # its number is within a batch, not the file
 }
@@ -27,13 +32,19 @@ _ADVICE = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command. Bad input gets one line on standard error, and the status 1."""
     arguments = make_parser().parse_args(argv)
+    notes, handler = logging.getLogger("sklearn_segment.io"), _Notes()
+    level = notes.level
+    notes.addHandler(handler)
+    notes.setLevel(logging.INFO)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _report("warning", message)
-            (evaluate if arguments.command == "evaluate" else segment)(arguments)
+            # Imported only now, so that --help needs none of scikit-learn.
+            name = "evaluate" if arguments.command == "evaluate" else "segment"
+            getattr(import_module(f"{__name__}.{name}"), name)(arguments)
             sys.stdout.flush()
-    except BrokenPipeError:  # as after `| head`; Python would complain again when it exits
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # as after `| head`
+        _abandon_output()
         return 141
     except KeyboardInterrupt:
         return 130
@@ -41,11 +52,36 @@ def main(argv: Sequence[str] | None = None) -> int:
         _report("error", "out of memory.")
     except OSError as error:
         _report("error", f"{error.filename}: {error.strerror}." if error.filename else error)
+        try:
+            sys.stdout.flush()
+        except OSError:
+            _abandon_output()
     except (ImportError, TypeError, ValueError) as error:
         _report("error", error)
     else:
+        for note in () if arguments.quiet else handler.lines:
+            print(f"sklearn-segment: {note}", file=sys.stderr)
         return 0
+    finally:
+        notes.removeHandler(handler)
+        notes.setLevel(level)
     return 1
+
+
+class _Notes(logging.Handler):
+    """Holds what the readers say until the run has succeeded, so that an error stands alone."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lines: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.lines.append(" ".join(record.getMessage().split()))
+
+
+def _abandon_output() -> None:
+    """Python would try to write the rest again when it exits, and change the status."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _report(level: str, message: object) -> None:

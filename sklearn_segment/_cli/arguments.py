@@ -4,10 +4,13 @@ import argparse
 from typing import Any, NoReturn
 
 from .. import __version__
-from ..io._write import FORMATS
+from .._formats import FORMATS
 
-SIGNALS_HELP = "a CSV, TSV, bedGraph or bigWig file, compressed or not; - for standard input"
-LABELS_HELP = "a CSV, TSV or BED file of labels, matched to the signals by name"
+SIGNALS_HELP = (
+    "tables (CSV, TSV, Parquet, Excel), tracks (bedGraph, bigWig, wig, depth) or reads (BAM, BED "
+    "of fragments), compressed or not; - for standard input"
+)
+LABELS_HELP = "a table, a BED file or lines like chr1:1,001-1,500 noPeaks, matched by name"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -30,6 +33,21 @@ def _penalty(text: str) -> float | str:
     raise argparse.ArgumentTypeError(f"{text!r} is not auto, bic, learn or a number from 0 up")
 
 
+def _count(text: str) -> int:
+    if text.isdecimal() and int(text) >= 1:
+        return int(text)
+    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 up")
+
+
+def _probability(text: str) -> float:
+    try:
+        if 0 < float(text) <= 1:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0 and up to 1")
+
+
 def make_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="sklearn-segment",
@@ -45,15 +63,19 @@ def make_parser() -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=summary, description=summary)
         (_add_evaluation if name == "evaluate" else _add_segmentation)(command)
         _add_model(command, changes=name != "peaks", peaks=name != "changepoints")
+        if name != "evaluate":
+            _add_genome(command, peaks=name == "peaks")
         _add_reading(command)
         command.add_argument("--jobs", type=int, metavar="N", help="threads; -1 for all cores")
-        command.add_argument("--quiet", action="store_true", help="no progress on a terminal")
+        command.add_argument(
+            "--quiet", action="store_true", help="no progress, and no word on how files were read"
+        )
     return parser
 
 
 def _add_segmentation(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("signals", help=SIGNALS_HELP)
+    add("signals", nargs="+", help=SIGNALS_HELP)
     add("--labels", metavar="FILE", help=f"{LABELS_HELP}; the results obey them")
     add("--no-constraints", action="store_true", help="only learn the penalty from the labels")
     add(
@@ -61,9 +83,15 @@ def _add_segmentation(command: argparse.ArgumentParser) -> None:
         type=_penalty,
         help="a number, auto, bic or learn (default: learn if there are labels, else auto)",
     )
-    add("-o", "--output", metavar="FILE", help="where to write (default: standard output)")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="where to write (default: standard output); with {sample} in it, a file for each",
+    )
+    add("--per-row", action="store_true", help="write each row with the number of its segment")
     add("--format", choices=FORMATS, help="of the output (default: by the file's suffix)")
-    add("--plot", metavar="FILE", help="draw the first six signals, as PNG, PDF or SVG")
+    add("--plot", metavar="FILE", help="draw the first six samples or signals, as PNG, PDF or SVG")
     add("--save-model", metavar="FILE", help="save the fitted model")
     add(
         "--model",
@@ -73,9 +101,31 @@ def _add_segmentation(command: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_genome(command: argparse.ArgumentParser, peaks: bool) -> None:
+    add = command.add_argument_group("genomes").add_argument
+    add("--region", metavar="CHR:START-END", help="report and draw only this, as in a browser")
+    left_out = "peaks that overlap" if peaks else "rows in"
+    add("--exclude", metavar="BED", help=f"leave out the {left_out} these regions")
+    if not peaks:
+        command.set_defaults(control=[], max_q=None, consensus=None, min_samples=None)
+        add = command.add_argument
+        add("--n-segments", type=_count, metavar="N", help="in each signal, in place of a penalty")
+        return
+    add(
+        "--control",
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="test the peaks against it; give one for all files, or one for each",
+    )
+    add("--max-q", type=_probability, metavar="Q", help="with a control (default: 0.05)")
+    add("--consensus", metavar="FILE", help="write the shared peaks, with each sample's counts")
+    add("--min-samples", type=_count, metavar="N", help="that must share a peak (default: 2)")
+
+
 def _add_evaluation(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("signals", nargs="?", help=SIGNALS_HELP)
+    add("signals", nargs="*", help=SIGNALS_HELP)
     add("--labels", metavar="FILE", help=LABELS_HELP)
     add(
         "--dataset",
@@ -108,6 +158,7 @@ def _add_model(command: argparse.ArgumentParser, changes: bool, peaks: bool) -> 
         add("--outlier-threshold", type=float, metavar="K", help="of the biweight loss")
         add("--min-segment-length", type=int, metavar="N", help="in rows (default: 1)")
     if peaks:
+        add("--broad", action="store_const", const=True, help="aim at broad domains")
         add("--max-peaks", type=int, metavar="N", help="the most peaks in one signal")
         add("--rule", choices=["remove", "join", "ignore"], help="for peaks level with a neighbour")
         add("--edge-peaks", action="store_const", const=True, help="a peak may touch either end")
@@ -120,8 +171,12 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add("--name-column", metavar="NAME", help="names each row's signal")
     add("--position-column", metavar="NAME", help="holds positions or times")
     add("--value-column", metavar="NAME", action="append", help="holds values; may be repeated")
+    add("--weight-column", metavar="NAME", help="holds the weight of each row")
     add("--label-name-column", metavar="NAME", help="names each label's signal")
     add("--header", action="store_true", help="the signals' first row is a header, numbers or not")
     add("--encoding", metavar="NAME", help="such as cp1252")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
     add("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y")
+    add("--missing", metavar="MARK", action="append", help="also means missing; may be repeated")
+    add("--gaps", choices=["zero", "missing"], help="what lies between intervals")
+    add("--fragment-length", type=_count, metavar="N", help="extend single reads to this")

@@ -1,6 +1,7 @@
 """The `evaluate` command."""
 
 from argparse import Namespace
+from tempfile import TemporaryFile
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from ..datasets import fetch_lopart, make_changepoints, make_peaks
 from ..metrics import label_errors
 from ..model_selection import one_label_per_sample
 from . import inputs
+from .models import make_segmenter
+from .store import Store
 
 
 def evaluate(arguments: Namespace) -> None:
@@ -25,7 +28,7 @@ def evaluate(arguments: Namespace) -> None:
     splits = _splits(y, arguments)
     rows = []
     for penalty in arguments.penalty or ["bic", "auto", "learn"]:
-        model = inputs.make_segmenter(arguments, penalty, peaks, labeled=by_label)
+        model = make_segmenter(arguments, penalty, peaks, labeled=by_label)
         name = penalty if isinstance(penalty, str) else f"{penalty:g}"
         hidden = not inputs.shows_progress(arguments)
         errors = pd.concat(
@@ -50,8 +53,10 @@ def _read(arguments: Namespace) -> tuple[np.ndarray, ...]:
         return (make_changepoints if arguments.dataset == "simulated" else make_peaks)(
             random_state=0
         )
-    with inputs.rereadable(arguments.signals) as path:
-        return tuple(map(object_array, inputs.labeled_signals(path, arguments)))
+    with TemporaryFile() as file:
+        groups = inputs.read_groups(arguments.signals, arguments, Store(file))
+        labeled = inputs.labeled_signals(groups, inputs.read_labels(groups, arguments))
+        return tuple(map(object_array, zip(*labeled, strict=True)))
 
 
 def _splits(y: np.ndarray, arguments: Namespace) -> list[Any]:

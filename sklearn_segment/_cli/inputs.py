@@ -1,89 +1,55 @@
-"""From arguments to files and estimators."""
+"""From arguments to signals and labels."""
 
+import os
 import shutil
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from .. import (
-    LabeledOptimalPartitioning,
-    LabeledPeakSegmenter,
-    OptimalPartitioning,
-    Signal,
-    UpDownPeakSegmenter,
-)
+import numpy as np
+from tqdm import tqdm
+
+from .._data.signal import Signal
 from ..io import iter_signals
 from ..io._labels import LabelFile
-
-_MODEL_OPTIONS = (
-    *("loss", "dispersion", "outlier_threshold", "min_segment_length"),
-    *("max_peaks", "rule", "edge_peaks", "nan_policy"),
-)
+from ..io._text import notes, stem_of
+from .store import Entry, Group, Store, grouped
 
 
 def shows_progress(arguments: Namespace) -> bool:
     return sys.stderr.isatty() and not arguments.quiet
 
 
-def model_options(arguments: Namespace) -> dict[str, Any]:
-    given = {name: getattr(arguments, name, None) for name in _MODEL_OPTIONS}
-    return {name: value for name, value in given.items() if value is not None}
+def read_groups(names: Sequence[str], arguments: Namespace, store: Store) -> list[Group]:
+    """The samples of all the files. Equal names in different files are told apart by the files'."""
+    if len(set(map(os.path.realpath, names))) < len(names):
+        raise ValueError(f"A file is named twice among {', '.join(names)}.")
+    groups = []
+    hidden = not shows_progress(arguments)
+    with tqdm(desc="reading", unit=" rows", unit_scale=True, leave=False, disable=hidden) as bar:
+        for number, name in enumerate(names):
+            with _seekable(name) as path:
+                groups += grouped(store, number, _signals_of(path, arguments, bar))
+    counts, prefixes = Counter(group.name for group in groups), _distinct_names(names)
+    for group in [group for group in groups if counts[group.name] > 1]:
+        prefix = prefixes[group.file]
+        renamed = prefix if group.name == stem_of(names[group.file]) else f"{prefix}:{group.name}"
+        for head in (entry.head for entry in group.entries):
+            if head.name != head.contig:
+                head.name = f"{prefix}:{head.name}"
+            head.sample = head.sample and renamed
+    return groups
 
 
-def as_flags(names: Any) -> str:
-    return ", ".join("--" + name.replace("_", "-") for name in sorted(names))
-
-
-def make_segmenter(arguments: Namespace, penalty: Any, peaks: bool, labeled: bool) -> Any:
-    free, constrained = (
-        (UpDownPeakSegmenter, LabeledPeakSegmenter)
-        if peaks
-        else (OptimalPartitioning, LabeledOptimalPartitioning)
-    )
-    segmenter = (constrained if labeled else free)(penalty, n_jobs=arguments.jobs)
-    options = model_options(arguments)
-    if unknown := options.keys() - segmenter.get_params().keys():
-        model = f"{'peaks' if peaks else 'changepoints'}{' that obey labels' * labeled}"
-        raise ValueError(f"{as_flags(unknown)} cannot be used for {model}.")
-    return segmenter.set_params(**options)
-
-
-@contextmanager
-def rereadable(name: str) -> Iterator[str]:
-    """The name of a file that can be read twice: a copy, if the input is a pipe."""
-    if name != "-" and not Path(name).is_fifo():
-        yield name
-        return
-    with TemporaryDirectory() as folder:
-        copy = Path(folder) / "input"
-        with copy.open("wb") as target, open(0 if name == "-" else name, "rb") as source:
-            shutil.copyfileobj(source, target)
-        try:
-            yield str(copy)
-        except ValueError as error:
-            shown = "standard input" if name == "-" else name
-            raise ValueError(str(error).replace(str(copy), shown)) from None
-
-
-def signals_of(path: str, arguments: Namespace) -> Iterator[Signal]:
-    return iter_signals(
-        path,
-        name_column=arguments.name_column,
-        position_column=arguments.position_column,
-        value_columns=arguments.value_column,
-        header=arguments.header,
-        encoding=arguments.encoding,
-        decimal=arguments.decimal,
-        date_format=arguments.date_format,
-    )
-
-
-def labeled_signals(path: str, arguments: Namespace) -> tuple[list[Signal], list[Any]]:
-    """The signals that have labels, and those labels. The others are not kept in memory."""
+def read_labels(groups: Sequence[Group], arguments: Namespace) -> dict[Entry, Any]:
+    """The label table of each signal that has labels."""
+    if not arguments.labels:
+        return {}
     file = LabelFile(
         arguments.labels,
         arguments.one_based,
@@ -92,11 +58,73 @@ def labeled_signals(path: str, arguments: Namespace) -> tuple[list[Signal], list
         arguments.decimal,
         arguments.date_format,
     )
-    X, y, names = [], [], []
-    for signal in signals_of(path, arguments):
-        names.append(signal.name)
-        if len(labels := file.of(signal)):
-            X.append(signal)
-            y.append(labels)
-    file.check_all_match(names)
-    return X, y
+    entries = [entry for group in groups for entry in group.entries]
+    tables = file.match([entry.head for entry in entries])
+    return {entry: table for entry, table in zip(entries, tables, strict=True) if len(table)}
+
+
+def labeled_signals(
+    groups: Sequence[Group], labels: dict[Entry, Any]
+) -> Iterator[tuple[Signal, Any]]:
+    for group in groups:
+        entries = [entry for entry in group.entries if entry in labels]
+        yield from zip(group.signals(entries), map(labels.get, entries), strict=True)
+
+
+def _signals_of(path: str, arguments: Namespace, bar: Any) -> Iterator[Signal]:
+    for signal in iter_signals(
+        path,
+        name_column=arguments.name_column,
+        position_column=arguments.position_column,
+        value_columns=arguments.value_column,
+        weight_column=arguments.weight_column,
+        header=arguments.header,
+        encoding=arguments.encoding,
+        decimal=arguments.decimal,
+        date_format=arguments.date_format,
+        missing=arguments.missing or (),
+        gaps=arguments.gaps,
+        fragment_length=arguments.fragment_length,
+    ):
+        # Every array has probes that failed.
+        is_probes = signal.contig is not None and signal._zero_until is None
+        if is_probes and arguments.nan_policy is None and np.isnan(signal.values).any():
+            notes.info(f"{path}: bins and probes with no value are skipped (--nan-policy)")
+            arguments.nan_policy = "omit"
+        bar.update(len(signal))
+        if not (is_probes and arguments.nan_policy == "omit" and np.isnan(signal.values).all()):
+            yield signal
+
+
+def _distinct_names(names: Sequence[str]) -> list[str]:
+    """The shortest part of their paths that tells the files apart."""
+    paths = [Path(name).absolute() for name in names]
+    for naming in (stem_of, lambda path: path.parent.name, lambda path: path.name):
+        if len(set(short := list(map(naming, paths)))) == len(paths):
+            return short
+    return [path.relative_to(os.path.commonpath(paths)).as_posix() for path in paths]
+
+
+@contextmanager
+def _seekable(name: str) -> Iterator[str]:
+    """The name of a regular file, whose format can be looked at first: a copy, of a pipe."""
+    if name != "-" and not Path(name).is_fifo():
+        yield name
+        return
+    with TemporaryDirectory() as folder:
+        copy = Path(folder) / ("input" if name == "-" else Path(name).name)
+        shown = "standard input" if name == "-" else name
+        with copy.open("wb") as target, open(0 if name == "-" else name, "rb") as source:
+            shutil.copyfileobj(source, target)
+
+        def rename(record: Any) -> bool:
+            record.msg = record.msg.replace(str(copy), shown)
+            return True
+
+        notes.addFilter(rename)
+        try:
+            yield str(copy)
+        except ValueError as error:
+            raise ValueError(str(error).replace(str(copy), shown)) from None
+        finally:
+            notes.removeFilter(rename)

@@ -2,129 +2,136 @@
 
 import os
 import pickle
+import re
 import sys
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
-from tqdm import tqdm
-
-from .. import Segmentation, Signal
 from .._data.atomic import written_whole
-from ..io import write_bed
-from ..io._write import FORMATS, format_of
+from ..io._write import as_text, choose_format, save
 from ..plotting._base import require_matplotlib
-from . import inputs
+from . import figure, inputs
+from .calls import Call, Caller
+from .counts import count_table
+from .models import load_segmenter, make_segmenter
+from .regions import Regions
+from .store import Entry, Group, Store
 
-_BATCH_ROWS = 1_000_000  # short signals are solved together, so that threads have work
-_MOST_PANELS = 6
-_NOT_WRITTEN = {".xlsx", ".xls", ".bw", ".bigwig", ".bb", ".bigbed", ".parquet", ".json", ".zip"}
+_EACH_SAMPLE = "{sample}"
 
 
 def segment(arguments: Namespace) -> None:
-    _check_outputs(arguments)
     peaks = arguments.command == "peaks"
+    format = choose_format(arguments.output, arguments.format, "bed" if peaks else "csv")
+    _check_options(arguments, format)
     with ExitStack() as stack:
         # Opened first, so that a bad path fails before the work; they land only if all goes well.
-        plot, saved = (
+        plot, saved, consensus = (
             stack.enter_context(written_whole(name)) if name else None
-            for name in (arguments.plot, arguments.save_model)
+            for name in (arguments.plot, arguments.save_model, arguments.consensus)
         )
-        path = stack.enter_context(inputs.rereadable(arguments.signals))
-        X, y = inputs.labeled_signals(path, arguments) if arguments.labels else ([], [])
-        model = _load(arguments, peaks) if arguments.model else _fit(arguments, peaks, X, y)
-        labels = {signal.name: table for signal, table in zip(X, y, strict=True)}
-        del X
+        store = Store(stack.enter_context(TemporaryFile()))
+        groups = inputs.read_groups(arguments.signals, arguments, store)
+        names = _output_names(arguments, groups)
+        files = {name: stack.enter_context(written_whole(name)) for name in names if name != "-"}
+        regions, labels = Regions(arguments, groups), inputs.read_labels(groups, arguments)
+        controls = _read_controls(arguments, store)
+        if arguments.model:
+            model = load_segmenter(arguments, peaks)
+        else:
+            model = _fit(arguments, peaks, groups, labels)
+        shown = [group for group in groups if any(map(regions.holds, group.entries))]
+        drawn = shown[: figure.MOST_PANELS] if plot else []
+        calls = Caller(arguments, model, regions, labels, controls).call(groups, drawn)
+        calls = [call for call in calls if regions.holds(call.entry)]
 
-        def results() -> Iterator[Segmentation]:
-            shown: list[Segmentation] = []
-            for result in _solve(model, inputs.signals_of(path, arguments), arguments):
-                if plot and len(shown) < _MOST_PANELS:
-                    shown.append(result)
-                yield result
-            if plot:
-                _draw(shown, labels, plot)
-            if saved:
-                saved.write_bytes(pickle.dumps(model))
+        if plot:
+            figure.draw(calls, labels, regions, plot)
+        if saved:
+            saved.write_bytes(pickle.dumps(model))
+        if consensus:
+            save(consensus, _consensus_text(arguments, groups, calls))
+        for name, own in names.items():
+            text = as_text([call.report for call in calls if call.group in own], format)
+            if name == "-":
+                sys.stdout.write(text)
+                sys.stdout.flush()
+            else:
+                save(files[name], text)
 
-        format = arguments.format or format_of(arguments.output) or ("bed" if peaks else "csv")
-        output = sys.stdout if arguments.output in (None, "-") else arguments.output
-        write_bed(output, results(), format=format)
 
-
-def _check_outputs(arguments: Namespace) -> None:
-    seen = [
-        os.path.realpath(n) for n in (arguments.signals, arguments.labels, arguments.model) if n
-    ]
-    for name in filter(None, (arguments.output, arguments.plot, arguments.save_model)):
-        if name != "-" and os.path.realpath(name) in seen:
-            raise ValueError(f"{name} is named twice; writing to it would destroy the other use.")
-        seen.append(os.path.realpath(name))
-    if (suffix := Path(arguments.output or "").suffix).lower() in _NOT_WRITTEN:
-        raise ValueError(f"{suffix} files cannot be written; use one of {', '.join(FORMATS)}.")
+def _check_options(arguments: Namespace, format: str) -> None:
+    _check_distinct(arguments, [arguments.output or "-"])
     if arguments.plot:
         require_matplotlib().switch_backend("Agg")
         if Path(arguments.plot).suffix.lower() not in (".png", ".pdf", ".svg"):
             raise ValueError(f"--plot must end in .png, .pdf or .svg; got {arguments.plot}.")
+    if arguments.per_row and format not in ("csv", "tsv"):
+        raise ValueError(f"--per-row writes csv or tsv, not {format}.")
+    if arguments.max_q is not None and not arguments.control:
+        raise ValueError("--max-q needs --control.")
+    if arguments.min_samples is not None and not arguments.consensus:
+        raise ValueError("--min-samples needs --consensus.")
+    if choose_format(arguments.consensus, None, "tsv") not in ("tsv", "csv", "bed"):
+        raise ValueError(f"--consensus writes tsv, csv or bed; got {arguments.consensus}.")
+    if len(arguments.control) not in (0, 1, len(arguments.signals)):
+        raise ValueError("Give --control once for all files, or once for each in their order.")
 
 
-def _fit(arguments: Namespace, peaks: bool, X: list[Signal], y: list[Any]) -> Any:
+def _check_distinct(arguments: Namespace, outputs: Sequence[str]) -> None:
+    read = [*arguments.signals, *arguments.control, arguments.labels, arguments.exclude]
+    seen = [os.path.realpath(name) for name in (*read, arguments.model) if name]
+    for name in (*outputs, arguments.plot, arguments.save_model, arguments.consensus):
+        if name and name != "-" and (os.path.isfile(name) or not os.path.exists(name)):
+            if os.path.realpath(name) in seen:
+                raise ValueError(f"{name} is named twice; writing it would destroy the other use.")
+            seen.append(os.path.realpath(name))
+
+
+def _output_names(arguments: Namespace, groups: Sequence[Group]) -> dict[str, set[Group]]:
+    output = arguments.output or "-"
+    if _EACH_SAMPLE not in output:
+        return {output: set(groups)}
+    # A name from a file must not lead to another folder.
+    names = [output.replace(_EACH_SAMPLE, re.sub(r"[/\\:]|^\.", "_", g.name)) for g in groups]
+    _check_distinct(arguments, names)
+    return {name: {group} for name, group in zip(names, groups, strict=True)}
+
+
+def _read_controls(arguments: Namespace, store: Store) -> list[Group]:
+    read: dict[str, Group] = {}
+    for name in dict.fromkeys(arguments.control):
+        read[name], *others = inputs.read_groups([name], arguments, store)
+        if others:
+            raise ValueError(f"A control is one sample, but {name} holds {len(others) + 1}.")
+    return [read[name] for name in arguments.control]
+
+
+def _fit(arguments: Namespace, peaks: bool, groups: list[Group], labels: dict[Entry, Any]) -> Any:
     """Without labels there is nothing to learn, and the first batch of signals fits the model."""
-    penalty = ("learn" if X else "auto") if arguments.penalty is None else arguments.penalty
-    if penalty == "learn" and not X:
+    penalty = ("learn" if labels else "auto") if arguments.penalty is None else arguments.penalty
+    if penalty == "learn" and not labels:
         raise ValueError("--penalty learn needs --labels.")
-    model = inputs.make_segmenter(
-        arguments, penalty, peaks, bool(X) and not arguments.no_constraints
-    )
-    if X:
-        model.set_params(verbose=inputs.shows_progress(arguments)).fit(X, y).set_params(verbose=0)
+    model = make_segmenter(arguments, penalty, peaks, bool(labels) and not arguments.no_constraints)
+    if labels:
+        model.set_params(verbose=inputs.shows_progress(arguments))
+        model._fit_each(inputs.labeled_signals(groups, labels)).set_params(verbose=0)
     return model
 
 
-def _load(arguments: Namespace, peaks: bool) -> Any:
-    options = inputs.model_options(arguments)
-    fixed = [name for name in ("penalty", "labels") if getattr(arguments, name) is not None]
-    if clashing := [*fixed, *(options.keys() - {"nan_policy"})]:
-        raise ValueError(f"--model brings its own settings; drop {inputs.as_flags(clashing)}.")
-    content = Path(arguments.model).read_bytes()
-    try:
-        model = pickle.loads(content)
-        finds_peaks = model._finds_peaks
-    except Exception as error:
-        raise ValueError(f"{arguments.model} is not a saved segmenter ({error}).") from None
-    if finds_peaks != peaks:
-        raise ValueError(f"{arguments.model} is not a model for {arguments.command}.")
-    return model.set_params(n_jobs=arguments.jobs, verbose=0, **options)
-
-
-def _solve(model: Any, signals: Iterable[Signal], arguments: Namespace) -> Iterator[Segmentation]:
-    hidden = not inputs.shows_progress(arguments)
-    with tqdm(desc="segmenting", unit=" rows", unit_scale=True, disable=hidden) as bar:
-        for batch in _batches(signals, _BATCH_ROWS):
-            if not hasattr(model, "n_features_in_"):
-                model.fit(batch)
-            yield from model.segment(batch)
-            bar.update(sum(map(len, batch)))
-
-
-def _batches(signals: Iterable[Signal], n_rows: int) -> Iterator[list[Signal]]:
-    batch, size = [], 0
-    for signal in signals:
-        batch.append(signal)
-        if (size := size + len(signal)) >= n_rows:
-            yield batch
-            batch, size = [], 0
-    if batch:
-        yield batch
-
-
-def _draw(results: list[Segmentation], labels: dict[str | None, Any], path: Path) -> None:
-    pyplot = require_matplotlib()
-    size = 10, 2.6 * len(results)
-    figure, axes = pyplot.subplots(len(results), figsize=size, squeeze=False, layout="constrained")
-    for result, ax in zip(results, axes[:, 0], strict=True):
-        result.plot(labels.get(result.signal.name), ax=ax)
-    figure.savefig(path, dpi=130)
-    pyplot.close(figure)
+def _consensus_text(arguments: Namespace, groups: list[Group], calls: list[Call]) -> str:
+    least = min(2, len(groups)) if arguments.min_samples is None else arguments.min_samples
+    if least > len(groups):
+        raise ValueError(f"--min-samples is {least}, but there are {len(groups)} samples.")
+    table = count_table(groups, calls, least)
+    format = choose_format(arguments.consensus, None, "tsv")
+    return (table.iloc[:, :5] if format == "bed" else table).to_csv(
+        sep="," if format == "csv" else "\t",
+        header=format != "bed",
+        index=False,
+        lineterminator="\n",
+    )

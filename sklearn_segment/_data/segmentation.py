@@ -53,6 +53,11 @@ class Segmentation:
         return len(self.indices) + 1
 
     @property
+    def segment_numbers(self) -> np.ndarray:
+        """For each row of the signal, the number of its segment, from 0."""
+        return np.repeat(np.arange(self.n_segments), np.diff(self._bounds()))
+
+    @property
     def means(self) -> np.ndarray:
         """The mean of each segment, with a column for each column if the signal has several."""
         return self._parameters["mean"]
@@ -68,6 +73,9 @@ class Segmentation:
         The parameters are ``mean`` (``mean_0``, ``mean_1``, ... for several columns) and, if the
         loss has one, ``variance`` or ``slope``. Peak models add ``in_peak``.
         """
+        return pd.DataFrame(self._segment_columns())
+
+    def _segment_columns(self) -> dict[str, np.ndarray]:
         bounds = self._bounds()
         edges = self.signal._locate(bounds)
         columns = {"start": edges[:-1], "end": edges[1:], "n_rows": np.diff(bounds)}
@@ -79,7 +87,7 @@ class Segmentation:
         if self._peaks is not None:
             edges_passed = self._peaks["rows"].ravel().searchsorted(bounds[:-1], side="right")
             columns["in_peak"] = edges_passed % 2 == 1
-        return pd.DataFrame(columns)
+        return columns
 
     def peaks_to_frame(self, *, enrichment: bool = False) -> pd.DataFrame:
         """A row per peak: ``start``, ``end``, ``summit``, ``height``, ``background``, ``score``.
@@ -95,6 +103,9 @@ class Segmentation:
             all that is not peak if that is more. Where both are 0 it is over the mean of the
             signal. It is NaN for a signal with negative values, such as log ratios.
         """
+        return pd.DataFrame(self._peak_columns(enrichment))
+
+    def _peak_columns(self, enrichment: bool) -> dict[str, np.ndarray]:
         if self._peaks is None:
             raise ValueError("This is a changepoint model, so it has no peaks; use to_frame().")
         edges = self.signal._locate(self._peaks["rows"])
@@ -105,25 +116,29 @@ class Segmentation:
         columns = {name: self._peaks[name] for name in ("height", "background", "score")}
         if enrichment:
             columns["fold_enrichment"] = self._fold_enrichment(self._peaks)
-        return pd.DataFrame({"start": edges[:, 0], "end": edges[:, 1], "summit": summits} | columns)
+        return {"start": edges[:, 0], "end": edges[:, 1], "summit": summits} | columns
 
-    def plot(self, labels: Any = None, *, ax: Any = None) -> "SegmentationDisplay":
+    def plot(
+        self, labels: Any = None, *, region: Any = None, ax: Any = None
+    ) -> "SegmentationDisplay":
         """Draw the signal, its segments and peaks, and any labels with their errors.
 
         Parameters
         ----------
         labels : label table, optional
             Labels to draw and to judge the model by.
+        region : (start, end), optional
+            The positions to show; by default all.
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default a new figure.
         """
         from ..plotting import SegmentationDisplay  # here, as matplotlib is optional
 
-        return SegmentationDisplay(self, labels=labels).plot(ax=ax)
+        return SegmentationDisplay(self, labels=labels, region=region).plot(ax=ax)
 
     def _fold_enrichment(self, peaks: dict[str, np.ndarray]) -> np.ndarray:
         values = self.signal.values.reshape(-1)
-        if (values < 0).any():
+        if len(peaks["height"]) == 0 or (values < 0).any():
             return np.full(len(peaks["height"]), np.nan)
         weights = np.where(np.isnan(values), 0, self.signal.weights)
         totals = weights * np.nan_to_num(values)
@@ -153,6 +168,11 @@ class Segmentation:
             _parameters=parameters,
             _peaks=peaks,
         )
+
+    def _within(self, start: Any, end: Any) -> "Segmentation | None":
+        """What lies in the rows that overlap [start, end), if any do."""
+        first, stop = self.signal._rows_within(start, end)
+        return self._cut(first, stop) if first < stop else None
 
     def _bounds(self) -> np.ndarray:
         return np.concatenate([[0], self.indices, [len(self.signal)]])

@@ -51,6 +51,8 @@ class Signal:
     contig: str | None = None
     _ends: np.ndarray | None = None  # of each row, if they are bins with nothing measured between
     _zero_until: float | None = None  # coverage is zero from 0 to the rows, and from them to here
+    _one_based = False  # the positions are bases that count from 1, and BED must shift them
+    _midpoints: np.ndarray | None = None  # sorted, of the fragments that were piled up
     _source: str | None = None  # the file, since samples in two folders may have one name
     _excerpt: "Signal | None" = None  # of the whole sample, if its contigs come one at a time
 
@@ -120,10 +122,10 @@ class Signal:
         check_gaps(gaps)
         _check_intervals(first, last, len(heights), may_overlap=gaps == "missing")
         first = first.astype(np.result_type(first, last), copy=False)
-        ends = None
+        bin_ends = None
         if gaps == "missing":
             if weights is not None or (first[1:] != last[:-1]).any():
-                ends = np.maximum.accumulate(last)
+                bin_ends = np.maximum.accumulate(last)
             weights = last - first if weights is None else weights
         elif weights is not None:
             raise ValueError('The weight of a run is its length; weights need gaps="missing".')
@@ -135,7 +137,7 @@ class Signal:
         signal = cls(
             heights, positions=first, weights=weights, name=name, sample=sample, contig=contig
         )
-        signal._end, signal._ends = last.max(), ends
+        signal._end, signal._ends = last.max(), bin_ends
         return signal
 
     @property
@@ -204,6 +206,14 @@ class Signal:
         return self._with(
             values=_as_values(values), _positions=edges[:-1], _weights=lengths, _end=edges[-1]
         )
+
+    def _rows_within(self, start: Any, end: Any) -> tuple[int, int]:
+        """The range of rows that overlap [start, end), in plain coordinates."""
+        edges = self._edges(np.arange(len(self) + 1))
+        first = edges[1:].searchsorted(start, "right")
+        if self._end is None:
+            first = edges[:-1].searchsorted(start)
+        return int(first), int(edges[:-1].searchsorted(end))
 
     def _cut(self, first: int, stop: int) -> Self:
         """A copy of the rows [first, stop), at their own positions."""

@@ -13,8 +13,8 @@ _SHARED = {
             depend on the units of the data. ``"bic"`` is ``log n``. ``"learn"`` is learned from
             the labels by :class:`~sklearn_segment.penalty.ErrorCurveRegressor`. Any regressor or
             pipeline that predicts log penalties from features and error curves may take its place.
-        features : {"auto", "size", "basic", "path", "local", "paper"} or transformer, default="auto"
-            What a learned penalty is predicted from; see
+        features : str or transformer, default="auto"
+            What a learned penalty is predicted from. The named sets are those of
             :class:`~sklearn_segment.penalty.SignalFeatures`.
         """,
     "change_loss": """

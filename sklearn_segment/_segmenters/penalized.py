@@ -94,7 +94,8 @@ class PenalizedSegmenter(BaseSegmenter):
             table, curves = self._lessons(labeled, features, _RESOLUTION if own_recipe else 0)
         else:
             table, curves = features.fit_transform(_signals(e.whole for e in examples), None), None
-        relative = len(labeled) < _FEW_SIGNALS or self._feature_set() == "local"
+        n_telling = 0 if curves is None else sum(len(curve.breaks) > 0 for curve in curves)
+        relative = n_telling < _FEW_SIGNALS or self._feature_set() == "local"
         if own_recipe and relative and AUTO_FEATURE in getattr(table, "columns", ()):
             regressor.set_params(offset=AUTO_FEATURE)
         try:

@@ -1,25 +1,57 @@
 """The names by which columns are recognised. Case, spaces and punctuation do not matter."""
 
+import re
 from collections.abc import Sequence
 
 from ._sniff import normalize
 from ._table import Table
 
 # In order of preference.
+CONTIG = ("chrom", "chromosome", "chr", "contig", "seqname", "seqnames")
 NAME = (
-    *("sequenceid", "signalname", "signal", "series", "sample", "sampleid", "sensor", "name", "id"),
-    *("chrom", "chromosome", "chr", "contig", "seqname", "seqnames"),
+    *("sequenceid", "signalname", "signal", "series", "sample", "sampleid", "samplename"),
+    *("sensor", "name", "id"),
 )
 START = ("start", "chromstart", "labelstart")
 END = ("end", "chromend", "labelend", "stop")
 ROW_COUNTER = ("datai", "row", "index")
 POSITION = ("position", "pos", "timestamp", "datetime", "date", "time", "year", *ROW_COUNTER)
-VALUE = ("value", "count", "coverage", "logratio", "score")
+DATE_PARTS = {
+    "year": ("year", "yr", "yyyy"),
+    "month": ("month", "mon", "mo"),
+    "day": ("day", "dy", "dd"),
+    "hour": ("hour", "hr", "hh"),
+    "minute": ("minute", "min"),
+    "second": ("second", "sec"),
+}
+LOG_RATIO = ("logratio", "log2", "log2ratio", "logr", "lrr", "logrratio")
+VALUE = ("value", *LOG_RATIO)
+# These are the values along a genome. Elsewhere they are one measure among others.
+GENOMIC_VALUE = ("value", "count", "coverage", *LOG_RATIO, "score", "depth")
 WEIGHT = ("weight", "weights")
 ANNOTATION = ("annotation", "label")
 COUNTS = {"changes": ("changes",), "min_changes": ("minchanges",), "max_changes": ("maxchanges",)}
 
-KNOWN = {*NAME, *START, *END, *POSITION, *VALUE, *WEIGHT, *ANNOTATION}.union(*COUNTS.values())
+KNOWN = {*CONTIG, *NAME, *START, *END, *POSITION, *GENOMIC_VALUE, *WEIGHT, *ANNOTATION}.union(
+    *COUNTS.values()
+)
+
+# Words in a title that hint at its role, if the cells agree.
+AXIS_WORDS = {
+    *("time", "date", "datetime", "timestamp", "year", "month", "week", "day", "hour", "minute"),
+    *("second", "sec", "t", "step", "epoch", "frame", "period", "index", "idx", "elapsed"),
+    *("position", "pos", "maploc", "distance", "wavelength"),
+}
+ENTITY_WORDS = {
+    *("id", "entity", "country", "station", "site", "location", "city", "ticker", "symbol"),
+    *("subject", "patient", "device", "machine", "sensor", "channel"),
+}
+
+
+def words_of(title: str) -> list[str]:
+    """Of "sensorID (new)", sensor and id. Plurals count as singulars."""
+    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", re.sub(r"[(\[].*", "", title))
+    return [word.lower().removesuffix("s") if len(word) > 3 else word.lower() for word in words]
 
 
 def find(table: Table, names: Sequence[str]) -> int | None:

@@ -8,17 +8,10 @@ import numpy as np
 import pandas as pd
 
 from .._data.label_forms import parse_table
-from .._data.labels import ANNOTATIONS
 from .._data.samples import object_array
 from .._data.signal import Signal
-from . import _columns as columns
-from ._cells import Cells
-from ._layout import is_bed
-from ._sniff import looks_numeric
-from ._table import Table
-from ._text import FilePath, error_at
-
-_SPELLINGS = {name.lower(): name for name in ANNOTATIONS}
+from ._label_rows import read_label_rows
+from ._text import FilePath, error_at, notes
 
 
 def read_labels(
@@ -31,11 +24,15 @@ def read_labels(
     decimal: str | None = None,
     date_format: str | None = None,
 ) -> Any:
-    """Read the labels of a CSV, TSV or BED file, and match them to signals by name.
+    """Read the labels of a table, a BED file or a list of regions, and match them to signals.
 
     A table needs ``start``, ``end`` and one of ``annotation``, ``changes``, or ``min.changes``
     with ``max.changes``; further columns are kept. In a BED file the fourth column is the
-    annotation or the number of changes.
+    annotation or the number of changes. A region is written as in a genome browser, with the
+    annotation after it: ``chr1:1,001-1,500 noPeaks``.
+
+    A label that names only a contig is for that contig in every sample. A ``sample`` column, or
+    words after the annotation of a region or a BED row, say which samples it is for.
 
     Parameters
     ----------
@@ -60,8 +57,7 @@ def read_labels(
     many = [signals] if isinstance(signals, Signal) else list(signals)
     if not all(isinstance(signal, Signal) for signal in many):
         raise TypeError("Labels are matched by name, so signals must be Signal objects.")
-    file.check_all_match([signal.name for signal in many])
-    tables = [file.of(signal) for signal in many]
+    tables = file.match(many)
     return tables[0] if isinstance(signals, Signal) else object_array(tables)
 
 
@@ -77,34 +73,58 @@ class LabelFile:
         decimal: str | None,
         date_format: str | None,
     ) -> None:
-        self.path, self.one_based = path, one_based
-        table = Table(path, encoding, columns.KNOWN, header=False)
-        self.frame, self.names, self.lines = _read(Cells(table, decimal, date_format), name_column)
-        if one_based and any(self.frame[name].dtype.kind != "i" for name in ("start", "end")):
+        self.path = path
+        rows = read_label_rows(path, name_column, encoding, decimal, date_format)
+        self.frame, self.lines, self.names, self.contigs, self.words, from_browser = rows
+        self.one_based = one_based and not from_browser
+        if self.one_based and any(self.frame[name].dtype.kind != "i" for name in ("start", "end")):
             raise error_at(path, None, "one-based labels must start and end at whole numbers.")
         self._check()
-        self.rows = {} if self.names is None else self.frame.groupby(self.names).indices
 
-    def of(self, signal: Signal) -> pd.DataFrame:
-        rows = self.rows.get(_composed(signal.name), [])
-        frame = self.frame if self.names is None else self.frame.iloc[rows]
+    def match(self, signals: Sequence[Signal]) -> list[pd.DataFrame]:
+        """The labels of each signal, of which only what it is called and its kind are read."""
+        owners = _Owners(signals)
+        names = self._names_in_words(owners) if self.names is None else [[n] for n in self.names]
+        rows: list[list[int]] = [[] for _ in signals]
+        for row, line in enumerate(self.lines):
+            try:
+                contig = None if self.contigs is None else self.contigs[row]
+                found = [i for name in names[row] for i in owners.of(name, contig)]
+            except LookupError as error:
+                raise error_at(self.path, line, error.args[0]) from None
+            for i in dict.fromkeys(found):
+                rows[i].append(row)
+        nothing = self.frame.iloc[:0]
+        return [
+            self._in_positions(self.frame.iloc[own], signal) if own else nothing.copy()
+            for own, signal in zip(rows, signals, strict=True)
+        ]
+
+    def _names_in_words(self, owners: "_Owners") -> list[list[str]]:
+        """For each label the samples that it names; "" stands for all."""
+        known = [[word for word in words if word in owners.by_name] for words in self.words]
+        if any(known):
+            if others := sorted({w for words in self.words for w in words} - set(owners.by_name)):
+                notes.info(f"{self.path}: no sample is named {_some(others)}")
+            return [own if words else [""] for own, words in zip(known, self.words, strict=True)]
+        named = [i for i, words in enumerate(self.words) if any(w[0].isalpha() for w in words)]
+        if named and len(owners.samples) > 1:
+            problem = f"no sample is named {self.words[named[0]][0]!r}; {owners.choices()}"
+            raise error_at(self.path, self.lines[named[0]], problem)
+        if named:
+            word = self.words[named[0]][0]
+            notes.info(
+                f"{self.path}: {word!r} names no sample, so every label is taken for this one"
+            )
+        return [[""]] * len(self.lines)
+
+    def _in_positions(self, frame: pd.DataFrame, signal: Signal) -> pd.DataFrame:
         frame = frame.reset_index(drop=True)
         if not self.one_based:
             return frame
         if signal._positions is not None and signal._end is None:
             return frame.assign(end=frame["end"] + 1)
         return frame.assign(start=frame["start"] - 1)
-
-    def check_all_match(self, names: Sequence[str | None]) -> None:
-        if self.names is None:
-            if len(names) != 1:
-                problem = f"no column says which of the {len(names)} signals each label is for."
-                raise error_at(self.path, None, problem)
-        elif unknown := self.rows.keys() - set(map(_composed, names)):
-            row = min(self.rows[name][0] for name in unknown)
-            shown = ", ".join(map(repr, names[:5])) + (", ..." if len(names) > 5 else "")
-            problem = f"no signal is named {self.names[row]!r}; the names are {shown}."
-            raise error_at(self.path, self.lines[row], problem)
 
     def _check(self) -> None:
         frame = self.frame.assign(start=self.frame["start"] - 1) if self.one_based else self.frame
@@ -122,56 +142,54 @@ class LabelFile:
             raise
 
 
-def _composed(name: str | None) -> str | None:
+class _Owners:
+    """Finds the signals that a label is for."""
+
+    def __init__(self, signals: Sequence[Signal]) -> None:
+        self.signals = signals
+        self.samples = list(dict.fromkeys(s.sample for s in signals if s.sample is not None))
+        self.by_name: dict[str, list[int]] = {}
+        self.by_contig: dict[str, list[int]] = {}
+        for i, signal in enumerate(signals):
+            for name in {_composed(signal.name), _composed(signal.sample)} - {""}:
+                self.by_name.setdefault(name, []).append(i)
+            self.by_contig.setdefault(_composed(signal.contig or signal.name), []).append(i)
+
+    def of(self, name: str, contig: str | None) -> list[int]:
+        if not name and contig is None:
+            if len({signal.contig or i for i, signal in enumerate(self.signals)}) > 1:
+                n_signals = len(self.signals)
+                raise LookupError(f"no column says which of the {n_signals} signals this is for.")
+            return list(range(len(self.signals)))
+        if not name:
+            return self.by_contig.get(contig or "") or self._named(contig or "")
+        found = self._named(name)
+        own = {self.signals[i].contig for i in found}
+        if contig is None and len(own) > 1:
+            raise LookupError(f"{name!r} has several contigs, and no column says which this is on.")
+        if contig is None or own == {None}:
+            return found
+        if not (found := sorted(set(found).intersection(self.by_contig.get(contig, ())))):
+            raise LookupError(
+                f"{name!r} has no contig {contig!r}, only {_some(sorted(own, key=str))}."
+            )
+        return found
+
+    def choices(self) -> str:
+        samples = f", of {_some(self.samples)}" if self.samples else ""
+        names = list(dict.fromkeys(signal.name for signal in self.signals))
+        return f"the names are {_some(names)}{samples}."
+
+    def _named(self, name: str) -> list[int]:
+        if name not in self.by_name:
+            raise LookupError(f"no signal is named {name!r}; {self.choices()}")
+        return self.by_name[name]
+
+
+def _some(names: Sequence[Any]) -> str:
+    return ", ".join(map(repr, names[:5])) + (", ..." if len(names) > 5 else "")
+
+
+def _composed(name: str | None) -> str:
     """A signal's name as it would be read from a file."""
-    return unicodedata.normalize("NFC", name) if isinstance(name, str) else name
-
-
-def _read(cells: Cells, name_column: str | None) -> tuple[pd.DataFrame, Any, list[int]]:
-    table = cells.table
-    chunks = list(table.chunks())
-    lines = [line for chunk in chunks for line in chunk.lines]
-    text = [[c.strip() for chunk in chunks for c in chunk.columns[i]] for i in range(table.width)]
-    name, roles = _roles(table, name_column)
-    frame: dict[str, Any] = {}
-    for role, i in roles.items():
-        if role in ("start", "end"):
-            convert = cells.times if cells.holds_times(text[i][0]) else cells.coordinates
-            frame[role] = convert(text[i], lines, role)
-        elif role == "annotation":
-            frame[role] = [_SPELLINGS.get(cell.lower(), cell) for cell in text[i]]
-        else:
-            counts = cells.numbers(text[i], lines, role)
-            whole = np.isfinite(counts).all() and (counts % 1 == 0).all()
-            frame[role] = counts.astype(np.int64) if whole else counts
-    for i, title in enumerate(table.header or []):
-        if title and i != name and i not in roles.values():
-            plain = all(cell.isdecimal() and str(int(cell)) == cell for cell in text[i])
-            frame.setdefault(title, list(map(int, text[i])) if plain else text[i])
-    names = None if name is None else np.array(list(map(cells.name, text[name], lines)), object)
-    return pd.DataFrame(frame), names, lines
-
-
-def _roles(table: Table, name_column: str | None) -> tuple[int | None, dict[str, int]]:
-    if table.header is None:
-        if not is_bed(table):
-            problem = "labels need a header, or BED columns: contig, start, end and annotation."
-            raise table.error(None, problem)
-        said = "changes" if looks_numeric(table.first_row[3]) else "annotation"
-        return 0, {"start": 1, "end": 2, said: 3}
-    names = {"start": columns.START, "end": columns.END, "annotation": columns.ANNOTATION}
-    found = {role: columns.find(table, each) for role, each in (names | columns.COUNTS).items()}
-    roles = {role: i for role, i in found.items() if i is not None}
-    # Under a BED header, the column "name" is the annotation.
-    if len(roles) == 2 and (named := columns.find(table, ["name"])) is not None:
-        roles["annotation"] = named
-    if len(roles) < 3 or "start" not in roles or "end" not in roles:
-        raise table.error(
-            table.header_line,
-            "labels need start, end and one of annotation, changes, or min.changes with "
-            f"max.changes; the columns are {table.header}.",
-        )
-    if name_column:
-        return columns.require(table, name_column), roles
-    taken = columns.find(table, ["name"]) in roles.values()
-    return columns.find(table, [n for n in columns.NAME if not (taken and n == "name")]), roles
+    return "" if name is None else unicodedata.normalize("NFC", str(name))

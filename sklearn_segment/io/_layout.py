@@ -1,106 +1,75 @@
-"""Which column of a signal file is which."""
+"""Which column of a table with a header is which, from its titles and its first rows."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+import pandas as pd
+
 from . import _columns as columns
-from ._cells import is_date
-from ._sniff import looks_numeric, normalize
+from ._sniff import MISSING, looks_like_number_or_failed, looks_numeric, normalize
 from ._table import Table
+from ._times import is_clock, is_date
+
+_FEWEST_TO_BE_A_COUNTER = 12
 
 
-class Layout(NamedTuple):
-    """Column numbers. With no `name`, the file is wide: each value column is a signal."""
+class Choices(NamedTuple):
+    """The columns that the user named."""
+
+    name: str | None
+    position: str | None
+    values: Sequence[str]
+    weight: str | None
+
+
+@dataclass
+class Layout:
+    """Column numbers. Which of the texts name signals is settled once all rows are read."""
 
     titles: list[str]
-    values: list[int]
-    name: int | None = None
+    values: list[int] = field(default_factory=list)
+    names: list[int] = field(default_factory=list)
+    contig: int | None = None
     position: int | None = None  # or the start, if there is an end
+    clock: int | None = None  # the time of day, beside a date
+    date_parts: dict[str, int] = field(default_factory=dict)  # in place of a position
     end: int | None = None
     weight: int | None = None
-    counts_rows: bool = False  # consecutive positions then stand for row numbers
-    by_contig: bool = False
+    texts: list[int] = field(default_factory=list)
+
+    def places(self) -> list[int]:
+        """The columns that say where a row is."""
+        found = [self.position, self.clock, *self.date_parts.values(), self.end]
+        return [i for i in found if i is not None]
+
+    def used(self) -> list[int]:
+        others = (i for i in (self.contig, self.weight) if i is not None)
+        return [*self.values, *self.names, *self.places(), *others]
+
+    def counts_rows(self) -> bool:
+        """Whether consecutive positions stand for row numbers."""
+        title = None if self.position is None else normalize(self.titles[self.position])
+        return title in ("", *columns.ROW_COUNTER)
 
 
-def find_layout(
-    table: Table,
-    name_column: str | None,
-    position_column: str | None,
-    value_columns: str | Sequence[str] | None,
-) -> Layout:
-    if table.header is None:
-        if name_column or position_column or value_columns:
-            raise table.error(None, "there is no header, so columns cannot be chosen by name.")
-        return _without_header(table)
-    titles = table.header
-    chosen = [value_columns] if isinstance(value_columns, str) else value_columns or []
-    values = [columns.require(table, each) for each in chosen]
-    name = columns.require(table, name_column) if name_column else columns.find(table, columns.NAME)
-    start, end = columns.find(table, columns.START), columns.find(table, columns.END)
-    weight = columns.find(table, columns.WEIGHT)
-    position: int | None
-    if position_column:
-        position, end = columns.require(table, position_column), None
-    elif start is not None and end is not None:
-        position, weight = start, None
-    else:
-        position, end = columns.find(table, (*columns.POSITION, *columns.START)), None
-        # pandas and R write their index first, with no title.
-        if position is None and titles[0] == "":
-            position = 0
-        elif position is None and name != 0 and is_date(table.first_row[0]):
-            position = 0  # dates cannot be values, whatever their title
-    if name in values:
-        name = None
-    if weight in values:
-        weight = None
-    others = [i for i, title in enumerate(titles) if title and i not in (position, end, weight)]
-    if others == [name]:  # a column such as "signal" that holds the values
-        name = None
-    if name is not None and not name_column and _could_be_values(table, name):
-        if not values:
-            raise table.error(
-                table.header_line,
-                f"{titles[name]!r} holds numbers, which could be names or values. "
-                "Give the name column, or the value columns.",
-            )
-        name = None
-    if not values:
-        values = [i for i in others if i != name]
-        if name is not None or end is not None:
-            values = _one_value_column(table, values)
-    if not values:
-        raise table.error(table.header_line, f"none of the columns {titles} holds values.")
-    counts_rows = position is not None and normalize(titles[position]) in ("", *columns.ROW_COUNTER)
-    return Layout(titles, values, name, position, end, weight, counts_rows)
+def kind_of(table: Table, i: int, missing: set[str] = MISSING) -> str:
+    """Whether a column begins with "numbers", "dates", "clocks" or "text". Blanks are numbers."""
+    cells = [cell for cell in table.column(i) if cell.lower() not in missing]
+    if 2 * sum(map(looks_like_number_or_failed, cells)) >= len(cells):
+        return "numbers"
+    return "clocks" if is_clock(cells[0]) else "dates" if is_date(cells[0]) else "text"
 
 
-def _could_be_values(table: Table, name: int) -> bool:
-    """As in "time,signal,reference"."""
-    return (
-        name == columns.find(table, ["signal"])
-        and looks_numeric(table.first_row[name])
-        and columns.find(table, columns.VALUE) is None
-    )
-
-
-def _one_value_column(table: Table, candidates: list[int]) -> list[int]:
-    if (known := columns.find(table, columns.VALUE)) is not None:
-        return [known]
-    if len(candidates) > 1:
-        numeric = [i for i in candidates if looks_numeric(table.first_row[i] or "nan")]
-        if len(numeric) != 1:
-            titles = [(table.header or [])[i] for i in candidates]
-            raise table.error(table.header_line, f"say which of {titles} are the value columns.")
-        return numeric
-    return candidates
-
-
-def _without_header(table: Table) -> Layout:
+def layout_without_header(table: Table) -> Layout:
+    """One column of values, or two of which the first holds dates."""
+    name = Path(table.path).name.split(".")[0] or "signal"
     if table.width == 1:
-        return Layout(["value"], [0])
-    if is_bed(table) and table.width == 4:
-        return Layout(["chrom", "start", "end", "value"], [3], 0, 1, 2, by_contig=True)
+        return Layout([name], [0])
+    if table.width == 2 and is_date(table.head[0][0]):
+        return Layout(["date", name], [1], position=0)
     raise table.error(
         None,
         f"there are {table.width} columns but no header, and it is not a bedGraph. Add a row of "
@@ -108,15 +77,158 @@ def _without_header(table: Table) -> Layout:
     )
 
 
-def is_bed(table: Table) -> bool:
-    """Whether rows without a header are a contig, a start and an end."""
-    row = table.first_row
-    suffixes = str(table.path).lower().split(".")[1:]
-    named = not {"bed", "bedgraph", "bdg", "bg"}.isdisjoint(suffixes)
-    if table.width < 4 or not (looks_numeric(row[1]) and looks_numeric(row[2])):
+def find_layout(table: Table, choices: Choices, missing: set[str], dated: bool) -> Layout:
+    """`dated` says that the user gave a date format."""
+    layout = Layout(table.header or [])
+    kinds = [kind_of(table, i, missing) for i in range(table.width)]
+    layout.values = [columns.require(table, each) for each in choices.values]
+    if choices.name:
+        layout.names = [columns.require(table, choices.name)]
+    if choices.weight:
+        layout.weight = columns.require(table, choices.weight)
+    if (contig := columns.find(table, columns.CONTIG)) not in layout.values:
+        layout.contig, layout.names = contig, [i for i in layout.names if i != contig]
+    _find_places(table, layout, kinds, choices.position, dated)
+    if not choices.name:
+        _find_names(table, layout, kinds)
+    free = [i for i in range(table.width) if i not in layout.used()]
+    layout.texts = [i for i in free if kinds[i] == "text"] if not choices.name else []
+    numeric = [i for i in free if kinds[i] == "numbers" and layout.titles[i]]
+    if not choices.weight:
+        layout.weight = _find_weight(table, layout, kinds, numeric)
+    layout.values = layout.values or _find_values(table, layout, numeric)
+    if not layout.values:
+        # Reading them as numbers gives the line of the first that is none.
+        layout.values = [i for i in free if layout.titles[i]][-1:]
+        layout.texts = [i for i in layout.texts if i not in layout.values]
+    if not layout.values:
+        raise table.error(
+            table.header_line,
+            f"none of the columns {layout.titles} holds values. Give the value columns.",
+        )
+    return layout
+
+
+def _find_places(
+    table: Table, layout: Layout, kinds: list[str], chosen: str | None, dated: bool
+) -> None:
+    free = [i for i in range(table.width) if i not in layout.used()]
+    start, end = columns.find(table, columns.START), columns.find(table, columns.END)
+    dates = [i for i in free if kinds[i] == "dates"]
+    titled = columns.find(table, (*columns.POSITION, *columns.START))
+    is_counter = titled is not None and normalize(layout.titles[titled]) in columns.ROW_COUNTER
+    if chosen:
+        layout.position = columns.require(table, chosen)
+    elif start in free and end in free and kinds[start] == "numbers":
+        layout.position, layout.end = start, end
+    elif not dates and (parts := _date_parts(table, free)):
+        layout.date_parts = parts
+    elif titled in free and not (dates and (kinds[titled] != "dates") and _is_part(table, titled)):
+        layout.position = dates[0] if dates and is_counter else titled
+    elif dates:
+        layout.position = dates[0]  # dates cannot be values, whatever their title
+    else:
+        axes = [i for i in free if _is_axis(table, i, kinds[i], dated)]
+        titled_axes = [i for i in axes if layout.titles[i]]
+        several = sum(kinds[i] == "numbers" and i not in axes[:1] for i in free) or layout.values
+        layout.position = (titled_axes or axes)[0] if axes and several else None
+    has_day = "day" in layout.date_parts and "hour" not in layout.date_parts
+    if has_day or (layout.position in dates and ":" not in table.head[0][layout.position or 0]):
+        layout.clock = next((i for i in free if kinds[i] == "clocks"), None)
+
+
+def _is_part(table: Table, i: int) -> bool:
+    """Whether a column titled year or time may be a mere part of a date beside it."""
+    title = normalize((table.header or [])[i])
+    return title == "year" or (title == "time" and is_clock(table.head[0][i]))
+
+
+def _date_parts(table: Table, free: list[int]) -> dict[str, int]:
+    parts = {}
+    for part, titles in columns.DATE_PARTS.items():
+        if (i := columns.find(table, titles)) not in free or i is None:
+            break
+        parts[part] = i
+    if len(parts) == 1 and (i := columns.find(table, ["quarter", "qtr"])) in free and i is not None:
+        parts["quarter"] = i
+    return parts if len(parts) > 1 else {}
+
+
+def _is_axis(table: Table, i: int, kind: str, dated: bool) -> bool:
+    """Whether a column is the positions, although its title is not one of the known ones."""
+    title = (table.header or [])[i]
+    hinted = not columns.AXIS_WORDS.isdisjoint(columns.words_of(title))
+    if kind != "numbers":
+        return kind == "clocks" or (dated and (hinted or i == 0))
+    if title == "":  # pandas and R write their index first, with no title
+        return i == 0
+    cells = pd.Series(table.column(i)).str.replace(",", ".")
+    steps = np.diff(pd.to_numeric(cells, errors="coerce").to_numpy(dtype=np.float64))
+    steps = steps if np.nansum(np.sign(steps)) > 0 else -steps
+    if hinted:  # it may begin again for each entity, or stand still for several
+        return (steps > 0).any() and np.mean(steps >= 0) >= 0.8 and len(steps) > 1
+    is_even = len(steps) >= _FEWEST_TO_BE_A_COUNTER and np.ptp(steps) <= 1e-6 * steps.min()
+    return i == 0 and is_even and steps.min() > 0
+
+
+def _find_names(table: Table, layout: Layout, kinds: list[str]) -> None:
+    free = [i for i in range(table.width) if i not in layout.used()]
+    name = columns.find(table, columns.NAME)
+    if name not in free or name is None:
+        hinted = (i for i in free if _names_entities(table, i, kinds[i]))
+        name = next(hinted, None) if layout.contig is None else None
+    if name is None:
+        return
+    others = [i for i in free if i != name and kinds[i] == "numbers" and layout.titles[i]]
+    if not (layout.values or others):  # a column such as "signal" that holds the values
+        return
+    if name == columns.find(table, ["signal"]) and looks_numeric(table.head[0][name]):
+        if columns.find(table, columns.GENOMIC_VALUE) is not None:
+            layout.names = [name]
+        elif not layout.values:  # as in "time,signal,reference"
+            raise table.error(
+                table.header_line,
+                f"{layout.titles[name]!r} holds numbers, which could be names or values. "
+                "Give the name column, or the value columns.",
+            )
+    elif not (name == columns.find(table, ["sensor"]) and _are_readings(table.column(name))):
+        layout.names = [name]
+
+
+def _names_entities(table: Table, i: int, kind: str) -> bool:
+    words = columns.words_of((table.header or [])[i])
+    words = words[:-1] if words[1:] and words[-1] in ("name", "no", "number") else words
+    if not words or words[-1] not in columns.ENTITY_WORDS:
         return False
-    return (
-        named
-        or not looks_numeric(row[0])
-        or ((row[1] + row[2]).isdigit() and table.delimiter in "\t ")
-    )
+    return kind == "text" or (words[-1] == "id" and all(map(str.isdigit, table.column(i))))
+
+
+def _are_readings(cells: list[str]) -> bool:
+    fractions = sum(looks_numeric(cell) and not cell.isdigit() for cell in set(cells))
+    return 2 * fractions > len(cells)
+
+
+def _find_weight(table: Table, layout: Layout, kinds: list[str], numeric: list[int]) -> int | None:
+    weight = columns.find(table, columns.WEIGHT)
+    if weight not in numeric or not (layout.values or len(numeric) > 1):
+        return None
+    # In a diary of measures, weight is one of them.
+    dated = layout.date_parts or (layout.position is not None and kinds[layout.position] == "dates")
+    named = layout.values or columns.find(table, columns.GENOMIC_VALUE) is not None
+    return None if dated and not named else weight
+
+
+def _find_values(table: Table, layout: Layout, numeric: list[int]) -> list[int]:
+    along_genome = layout.contig is not None or layout.end is not None
+    titled = columns.find(table, columns.GENOMIC_VALUE if along_genome else columns.VALUE)
+    if titled in numeric and titled is not None and (along_genome or layout.names):
+        return [titled]
+    values = [i for i in numeric if i != layout.weight]
+    if layout.places():  # a date may be there again, as a year or as a decimal
+        values = [i for i in values if not _repeats_time(layout.titles[i])] or values
+    return values
+
+
+def _repeats_time(title: str) -> bool:
+    words = set(columns.words_of(title))
+    return bool(words) and words <= {"year", "month", "day", "week", "date", "decimal", "of"}

@@ -5,11 +5,11 @@ import gzip
 import lzma
 import os
 import re
-import shutil
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
+from functools import partial
+from itertools import groupby
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import IO, Any
 
 import numpy as np
@@ -17,12 +17,24 @@ import pandas as pd
 
 from .._data.atomic import written_whole
 from .._data.segmentation import Segmentation
+from .._formats import FORMATS
 from ._cells import FORMULA_STARTS
+from ._report import Columns, Report
 from ._text import FilePath
 
-FORMATS = ("bed", "narrowPeak", "bedGraph", "csv", "tsv")
 _BY_LOWER_CASE = {name.lower(): name for name in FORMATS} | {"bdg": "bedGraph", "bg": "bedGraph"}
-_OPENERS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+_COMPRESSORS: dict[str, Any] = {
+    # Without a name or a time, so that equal runs give equal files.
+    ".gz": lambda file: gzip.GzipFile("", "wb", fileobj=file, mtime=0),
+    ".bz2": partial(bz2.BZ2File, mode="wb"),
+    ".xz": partial(lzma.LZMAFile, mode="wb"),
+}
+_NOT_WRITTEN = {
+    *("xlsx", "xls", "ods", "parquet", "feather", "arrow", "h5", "hdf5", "nc", "npy", "npz", "pkl"),
+    *("json", "xml", "html", "zip", "zst", "png", "jpg", "jpeg", "pdf", "svg", "rds", "mat"),
+    *("bw", "bigwig", "bb", "bigbed", "wig", "bam", "sam", "cram", "vcf", "gff", "gff3", "gtf"),
+    *("bedpe", "gappedpeak", "saf", "cns", "cnr"),
+}
 
 
 def write_bed(
@@ -33,8 +45,8 @@ def write_bed(
 ) -> None:
     """Write peaks or segments to a file, whole or not at all.
 
-    A signal's name is its contig. A name that a spreadsheet would run as a formula is written
-    after an apostrophe, which the readers of this module take off again.
+    A signal without a contig has its name for one. In a table, a name that a spreadsheet would run
+    as a formula is written after an apostrophe, which the readers of this module take off again.
 
     Parameters
     ----------
@@ -42,93 +54,145 @@ def write_bed(
         Where to write. A name that ends in ``.gz``, ``.bz2`` or ``.xz`` is compressed.
     segmentations : Segmentation, or an iterable of them
         What ``segment`` returns. A generator is consumed one at a time.
-    format : {"bed", "narrowPeak", "bedGraph", "csv", "tsv"}, optional
+    format : {"bed", "narrowPeak", "broadPeak", "bedGraph", "seg", "csv", "tsv"}, optional
         By default that of the file's suffix, or else BED.
 
         - ``"bed"``: the peaks or, for a changepoint model, the segments. A peak's score is
-          ``100 log10(1 + score)``, up to 1000.
-        - ``"narrowPeak"``: the same, with the height as signal value, and the summit.
-        - ``"bedGraph"``: the mean of every segment.
-        - ``"csv"``, ``"tsv"``: ``signal`` and the columns of ``peaks_to_frame`` or, for a
-          changepoint model, of ``to_frame``.
+          ``100 log10(1 + score)``, up to 1000. With several samples, its name begins with its own.
+        - ``"narrowPeak"``: the same, with the summit. The signal value is the fold enrichment, or
+          the height where there is none.
+        - ``"broadPeak"``: the same, without the summit.
+        - ``"bedGraph"``: the mean of every segment; with several samples, a track for each.
+        - ``"seg"``: the mean of every segment, from its first to its last measured base, counted
+          from 1 as by DNAcopy and CNVkit.
+        - ``"csv"``, ``"tsv"``: ``signal`` and the columns of ``peaks_to_frame(enrichment=True)``
+          or, for a changepoint model, of ``to_frame``. Several samples add ``sample`` and
+          ``contig``.
     """
-    if format is not None and str(format).lower() not in _BY_LOWER_CASE:
-        raise ValueError(f"format must be one of {', '.join(FORMATS)}; got {format!r}.")
-    format = _BY_LOWER_CASE[format.lower()] if format else format_of(path) or "bed"
+    format = choose_format(path, format, "bed")
     results = [segmentations] if isinstance(segmentations, Segmentation) else segmentations
-    columns = None
-    with _output(path) as file:
-        for i, result in enumerate(results):
-            if not isinstance(result, Segmentation):
-                raise TypeError(f"Write what segment() returns, not a {type(result).__name__}.")
-            name = _as_text(f"signal{i}" if result.signal.name is None else str(result.signal.name))
-            delimited = format in ("csv", "tsv")
-            frame = _table(result, name) if delimited else _track(result, name, format)
-            if delimited and columns not in (None, list(frame)):
-                raise ValueError(f"Signal {name} has the columns {list(frame)}, not {columns}.")
-            columns = list(frame)
-            separator = "," if format == "csv" else "\t"
-            frame.to_csv(
-                file, sep=separator, index=False, header=delimited and i == 0, lineterminator="\n"
-            )
-
-
-def format_of(path: Any) -> str | None:
-    """The format that a file's name implies."""
-    suffixes = Path(path).suffixes[-2:] if isinstance(path, str | os.PathLike) else []
-    suffixes = [suffix for suffix in suffixes if suffix.lower() not in _OPENERS]
-    return _BY_LOWER_CASE.get(suffixes[-1][1:].lower()) if suffixes else None
-
-
-@contextmanager
-def _output(path: FilePath | IO[str]) -> Iterator[IO[str]]:
+    reports = []
+    for i, result in enumerate(results):
+        if not isinstance(result, Segmentation):
+            raise TypeError(f"Write what segment() returns, not a {type(result).__name__}.")
+        reports.append(Report.of(result, i))
+    text = as_text(reports, format)
     if isinstance(path, str | os.PathLike):
-        opener = _OPENERS.get(Path(path).suffix.lower(), open)
-        with (
-            written_whole(path) as partial,
-            opener(partial, "wt", encoding="utf-8", newline="") as f,
-        ):
-            yield f
+        with written_whole(path) as temporary:
+            save(temporary, text)
     else:
-        with TemporaryFile("w+", encoding="utf-8", newline="") as spool:
-            yield spool
-            spool.seek(0)
-            shutil.copyfileobj(spool, path)
+        path.write(text)
 
 
-def _as_text(name: str) -> str:
+def choose_format(path: Any, format: str | None, default: str) -> str:
+    """The format that is given, or else that the file's name implies."""
+    if format is not None:
+        if str(format).lower() not in _BY_LOWER_CASE:
+            raise ValueError(f"format must be one of {', '.join(FORMATS)}; got {format!r}.")
+        return _BY_LOWER_CASE[format.lower()]
+    suffixes = Path(path).suffixes[-2:] if isinstance(path, str | os.PathLike) else []
+    suffix = next((s[1:] for s in reversed(suffixes) if s.lower() not in _COMPRESSORS), "")
+    if suffix.lower() in _NOT_WRITTEN:
+        raise ValueError(f".{suffix} files cannot be written; use one of {', '.join(FORMATS)}.")
+    return _BY_LOWER_CASE.get(suffix.lower(), default)
+
+
+def save(path: Path, text: str) -> None:
+    """Compressed, if the suffix says so."""
+    with path.open("wb") as file, _COMPRESSORS.get(path.suffix.lower(), nullcontext)(file) as sink:
+        sink.write(text.encode())
+
+
+def as_text(reports: Sequence[Report], format: str) -> str:
+    several = len({report.sample for report in reports}) > 1
+    if format == "bedGraph" and several:
+        return "".join(
+            f'track type=bedGraph name="{sample}"\n' + as_text(list(own), format)
+            for sample, own in groupby(reports, lambda report: report.sample)
+        )
+    if format not in ("csv", "tsv", "seg"):
+        return _joined([_track(report, format, several) for report in reports], "\t", header=False)
+    tables = [_seg(each) if format == "seg" else _table(each, several) for each in reports]
+    for report, table in zip(reports, tables, strict=True):
+        if list(table) != list(tables[0]):
+            columns = f"{list(table)}, not {list(tables[0])}"
+            raise ValueError(f"Signal {report.name} has the columns {columns}.")
+    return _joined(tables, "," if format == "csv" else "\t", header=True)
+
+
+def guarded(name: str) -> str:
     return f"'{name}" if name.lstrip(" ").startswith(FORMULA_STARTS) else name
 
 
-def _table(result: Segmentation, name: str) -> pd.DataFrame:
-    frame = result.to_frame() if result.peaks is None else result.peaks_to_frame()
-    frame.insert(0, "signal", name)
-    return frame
+def _joined(tables: list[Columns], separator: str, header: bool) -> str:
+    """A frame costs more than a short contig does, so alike tables share one."""
+    texts: list[str] = []
+    for _, alike in groupby(tables, lambda table: [(n, c.dtype) for n, c in table.items()]):
+        group = list(alike)
+        frame = pd.DataFrame({n: np.concatenate([each[n] for each in group]) for n in group[0]})
+        first = header and not texts
+        texts.append(frame.to_csv(sep=separator, index=False, header=first, lineterminator="\n"))
+    return "".join(texts)
 
 
-def _track(result: Segmentation, name: str, format: str) -> pd.DataFrame:
-    first = result.signal._edges(np.array([0]))
-    if first.dtype.kind != "i" or first[0] < 0:
-        raise ValueError(f"{format} needs whole positions from 0 up, unlike {name}'s; use csv.")
-    if re.search(r'[\s"]|^#|^$|^(track|browser)$', name):
-        raise ValueError(f"{name!r} cannot name a contig in {format}; rename it, or use csv.")
-    if format == "bedGraph":
-        if result.means.ndim > 1:
-            raise ValueError(f"bedGraph holds one column, and {name} has several; use csv.")
-        return result.to_frame().assign(contig=name)[["contig", "start", "end", "mean"]]
-    if result.peaks is None and format == "narrowPeak":
-        raise ValueError("narrowPeak is for peak models; write segments as bedGraph or csv.")
-    rows = result.to_frame() if result.peaks is None else result.peaks_to_frame()
-    kind = "segment" if result.peaks is None else "peak"
-    scores = np.log10(1 + np.maximum(rows.get("score", 0), 0))
-    track = rows[["start", "end"]].assign(
-        name=[f"{name}_{kind}{k + 1}" for k in range(len(rows))],
-        score=np.minimum(np.round(100 * scores), 1000).astype(np.int64),
-        strand=".",
+def _repeated(n_rows: int, **cells: Any) -> Columns:
+    return {name: np.full(n_rows, cell, dtype=object) for name, cell in cells.items()}
+
+
+def _full_name(report: Report, several: bool, separator: str) -> str:
+    is_contig = several and report.sample is not None and report.name == report.contig
+    return f"{report.sample}{separator}{report.name}" if is_contig else report.name
+
+
+def _table(report: Report, several: bool) -> Columns:
+    columns = report.rows or report.peaks or report.segments
+    names = {"signal": _full_name(report, several, ":")}
+    if several:
+        names |= {"sample": report.sample or "", "contig": report.contig}
+    n_rows = len(next(iter(columns.values())))
+    return _repeated(n_rows, **{title: guarded(name) for title, name in names.items()}) | columns
+
+
+def _check_genomic(report: Report, format: str) -> None:
+    starts = report.segments["start"]
+    if starts.dtype.kind != "i" or starts[0] < 0:
+        problem = f"needs whole positions from 0 up, unlike {report.name}'s"
+        raise ValueError(f"{format} {problem}; use csv.")
+    if re.search(r'[\s"]|^#|^$|^(track|browser)$', report.contig):
+        problem = f"cannot name a contig in {format}"
+        raise ValueError(f"{report.contig!r} {problem}; rename it, or use csv.")
+    if format in ("bedGraph", "seg") and "mean" not in report.segments:
+        raise ValueError(f"{format} holds one column, and {report.name} has several; use csv.")
+    if format.endswith("Peak") and report.peaks is None:
+        raise ValueError(f"{format} is for peak models; write segments as seg, bedGraph or csv.")
+
+
+def _seg(report: Report) -> Columns:
+    _check_genomic(report, "seg")
+    means, sample = report.segments["mean"], guarded(report.sample or report.name)
+    return (
+        _repeated(len(means), ID=sample, chrom=report.contig)
+        | report.measured
+        | {"seg.mean": means}
     )
-    track.insert(0, "contig", name)
-    if format == "narrowPeak":
-        return track.assign(
-            height=rows["height"], p=-1, q=-1, summit=rows["summit"] - rows["start"]
-        )
-    return track
+
+
+def _track(report: Report, format: str, several: bool) -> Columns:
+    _check_genomic(report, format)
+    rows = report.segments if format == "bedGraph" else report.peaks or report.segments
+    n_rows = len(rows["start"])
+    track = _repeated(n_rows, contig=report.contig)
+    track |= {edge: rows[edge] - report.one_based for edge in ("start", "end")}
+    if format == "bedGraph":
+        return track | {"mean": rows["mean"]}
+    name = guarded(re.sub(r'[\s"]', "_", _full_name(report, several, "_")))
+    kind = "segment" if report.peaks is None else "peak"
+    track["name"] = np.array([f"{name}_{kind}{k + 1}" for k in range(n_rows)], dtype=object)
+    scores = np.log10(1 + np.maximum(rows.get("score", np.zeros(n_rows)), 0))
+    track["score"] = np.minimum(np.round(100 * scores), 1000).astype(np.int64)
+    track |= _repeated(n_rows, strand=".")
+    if format != "bed":
+        fold = rows["fold_enrichment"]
+        track["signal"] = np.where(np.isnan(fold), rows["height"], fold)
+        track |= {p: rows.get(p, np.full(n_rows, -1)) for p in ("minus_log10_p", "minus_log10_q")}
+    return track | ({"summit": rows["summit"] - rows["start"]} if format == "narrowPeak" else {})

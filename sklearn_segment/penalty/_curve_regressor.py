@@ -47,7 +47,8 @@ class ErrorCurveRegressor(PenaltyRegressor):
         curves. By default, extremely randomized trees.
     offset : str or int, optional
         The name or number of a feature that is itself a log penalty. Curves are then learned
-        relative to it, which carries over to signals of another scale.
+        relative to it, which carries over to signals of another scale. Where the pooled curve
+        alone is used, the offset itself is kept unless another penalty makes fewer errors.
     cv : int, splitter or iterable, default=5
         The inner folds. Given a number, they keep `groups` together. Without groups they keep
         together the signals that share a telling feature exactly, as samples of one genomic
@@ -107,10 +108,11 @@ class ErrorCurveRegressor(PenaltyRegressor):
         offsets = self._offsets(X)
         curves = [c._shifted(-at) for c, at in zip(as_curves(y, len(X)), offsets, strict=True)]
         self.log_penalties_ = _grid(curves)
-        self._constant = best_constant(curves)
+        self._constant = best_constant(curves, prefer_zero=self.offset is not None)
         self._folds: list[dict[str, Any]] = []
         weights = _MIXTURES[-1]
-        if len(X) >= _FEWEST_SIGNALS and self._usable.any():
+        n_telling = sum(len(curve.breaks) > 0 for curve in curves)
+        if len(X) >= _FEWEST_SIGNALS and n_telling and self._usable.any():
             # The matrices are small, and threads within BLAS would only get in each other's way.
             with threadpool_limits(1, "blas"):
                 weights = self._cross_fit(X[:, self._usable], curves, groups)

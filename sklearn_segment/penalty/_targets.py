@@ -7,6 +7,8 @@ from sklearn.utils import check_array, column_or_1d
 
 from .._data.error_curve import ErrorCurve, sum_steps, widest_minimum
 
+_MARGIN = 0.5
+
 
 def as_curves(y: Any, n_samples: int) -> list[ErrorCurve]:
     """An interval becomes the curve of one label, which is correct inside it."""
@@ -22,9 +24,18 @@ def target_intervals(curves: list[ErrorCurve]) -> np.ndarray:
     return np.array([curve.target_interval for curve in curves])
 
 
-def best_constant(curves: list[ErrorCurve]) -> float:
-    """The middle of the widest interval of log penalties with the fewest errors in all."""
+def best_constant(curves: list[ErrorCurve], prefer_zero: bool = False) -> float:
+    """The middle of the widest interval of log penalties with the fewest errors in all.
+
+    Relative to a penalty that is itself a good guess, 0 is kept if no other does better, or moved
+    just far enough from where the errors rise.
+    """
     breaks, errors = sum_steps([c.breaks for c in curves], [c.errors for c in curves])
+    if prefer_zero and errors[breaks.searchsorted(0, "right")] == errors.min():
+        walls = breaks[(errors[1:] > errors.min()) | (errors[:-1] > errors.min())]
+        low, high = walls[walls <= 0].max(initial=-np.inf), walls[walls > 0].min(initial=np.inf)
+        margin = min(_MARGIN, (high - low) / 2)
+        return float(np.clip(0, low + margin, high - margin))
     low, high = widest_minimum(breaks, errors)
     if np.isfinite(low) and np.isfinite(high):
         return (low + high) / 2

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from .._optional import require
+
 # Okabe and Ito's colours, which stay apart under colour blindness.
 BLUE, SKY, GREEN, ORANGE, RED, PURPLE, GREY = (
     "#0072B2", "#56B4E9", "#009E73", "#E69F00", "#D55E00", "#CC79A7", "#7F7F7F",
@@ -9,11 +11,14 @@ BLUE, SKY, GREEN, ORANGE, RED, PURPLE, GREY = (
 
 
 def require_matplotlib() -> Any:
-    try:
-        import matplotlib.pyplot
-    except ImportError as error:
-        raise ImportError("Plotting needs matplotlib: pip install matplotlib") from error
-    return matplotlib.pyplot
+    return require("matplotlib.pyplot", "Plotting")
+
+
+def add_legend(ax: Any) -> None:
+    """Beside the plot, with each name once."""
+    handles, names = ax.get_legend_handles_labels()
+    entries = dict(zip(names, handles, strict=True))
+    ax.legend(entries.values(), entries, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 
 
 class Display:

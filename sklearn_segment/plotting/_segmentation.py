@@ -7,12 +7,12 @@ import numpy as np
 from .._data.label_checks import fit_to_signal
 from .._data.label_forms import parse_labels
 from .._data.labels import FALSE_NEGATIVE, FALSE_POSITIVE, Labels
-from .._data.observed import Observed, as_distance
+from .._data.observed import Observed
 from .._data.samples import label_table
 from .._data.segmentation import Segmentation
-from ._base import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Display
+from ._base import BLUE, GREY, ORANGE, PURPLE, RED, SKY, Display, add_legend
+from ._values import Scale, draw_peaks, draw_values, model_line
 
-_N_BINS = 2000  # more than a figure has pixels across
 _MOST_CHANGE_LINES = 300
 _LABEL_COLOURS = {
     **dict.fromkeys(["0changes", "noPeaks"], "#F0E442"),
@@ -26,7 +26,8 @@ _ERRORS = {FALSE_POSITIVE: ("false positive", "///"), FALSE_NEGATIVE: ("false ne
 class SegmentationDisplay(Display):
     """A signal, its segments or peaks, and its labels, coloured by kind and hatched if wrong.
 
-    A long signal is drawn as its range in each of 2,000 bins, so no spike is lost.
+    A long signal is drawn as its range in each of 2,000 bins, so no spike is lost. Outliers that
+    would flatten the rest are marked at the edge of the plot.
 
     Parameters
     ----------
@@ -34,6 +35,8 @@ class SegmentationDisplay(Display):
         The model, which holds its signal.
     labels : label table, optional
         Labels to draw and to judge the model by.
+    region : (start, end), optional
+        The positions to show; by default all.
 
     Attributes
     ----------
@@ -43,9 +46,14 @@ class SegmentationDisplay(Display):
         The figure.
     """
 
-    def __init__(self, segmentation: Segmentation, *, labels: Any = None) -> None:
+    region = None  # for those that were stored without it
+
+    def __init__(
+        self, segmentation: Segmentation, *, labels: Any = None, region: Any = None
+    ) -> None:
         self.segmentation = segmentation
         self.labels = labels
+        self.region = region
 
     @classmethod
     def from_estimator(cls, estimator: Any, X: Any, y: Any = None, *, ax: Any = None) -> Self:
@@ -85,26 +93,51 @@ class SegmentationDisplay(Display):
         self
             The display.
         """
-        result, signal = self.segmentation, self.segmentation.signal
-        labels = self._read_labels()
+        labels, (result, limits) = self._read_labels(), self._shown()
+        signal, scale = result.signal, Scale()
         ax = self._start(ax, (9, 3.2))
         edges = signal._edges(np.arange(len(signal) + 1))
         for column in signal.values.reshape(len(signal), -1).T:
-            _draw_values(ax, edges, column, as_runs=signal._end is not None)
-        self._draw_model(ax, edges)
+            scale.add_values(*draw_values(ax, edges, column, signal._is_runs))
+        scale.add_model(result)
+        ax.plot(*model_line(result, edges), color=BLUE, linewidth=1.8, zorder=3, label="model")
+        if result._peaks is not None:
+            draw_peaks(ax, signal._edges(result._peaks["rows"]))
+        elif 0 < len(result.indices) <= _MOST_CHANGE_LINES:
+            style = {"color": BLUE, "linewidth": 0.8, "linestyle": ":", "label": "changepoint"}
+            ax.vlines(edges[result.indices], 0, 1, transform=ax.get_xaxis_transform(), **style)
+        if limits is not None and len(labels):
+            labels = labels.take((labels.end > limits[0]) & (labels.start < limits[1]))
         self._draw_labels(ax, labels)
+        scale.apply(ax)
         timed = edges.dtype.kind == "M"
         axis = "row" if signal._positions is None else "time" if timed else "position"
         ax.set(xlabel=f"{axis} (UTC)" if signal._zone else axis, ylabel="value")
-        ax.set_title(signal.name or "", loc="left", parse_math=False)
+        in_sample = signal.sample is not None and signal.name == signal.contig
+        title = f"{signal.sample} {signal.name}" if in_sample else signal.name
+        ax.set_title(title or "", loc="left", parse_math=False)
         ax.margins(x=0.01)
-        handles, names = ax.get_legend_handles_labels()
-        entries = dict(zip(names, handles, strict=True))
-        ax.legend(entries.values(), entries, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-        if result.peaks is not None and edges.dtype.kind == "i":
+        if limits is not None:
+            ax.set_xlim(*limits)
+        add_legend(ax)
+        if (result.peaks is not None or signal.contig) and edges.dtype.kind == "i":
             ax.xaxis.set_major_formatter("{x:,.0f}")
             ax.locator_params(axis="x", nbins=5)
         return self
+
+    def _shown(self) -> tuple[Segmentation, np.ndarray | None]:
+        """The part of the model in the region, and its limits as plain coordinates."""
+        if self.region is None:
+            return self.segmentation, None
+        signal = self.segmentation.signal
+        if len(self.region) != 2:
+            raise ValueError(f"region must be (start, end); got {self.region!r}.")
+        region = parse_labels([(*self.region, 0)])
+        region = region.comparable_with(signal._edges(np.array([0])), signal._zone)
+        limits = np.concatenate([region.start, region.end])
+        if (part := self.segmentation._within(*limits)) is None:
+            raise ValueError(f"The region {self.region} holds no row of {signal!r}.")
+        return part, limits
 
     def _read_labels(self) -> Labels:
         if self.labels is None:
@@ -114,27 +147,6 @@ class SegmentationDisplay(Display):
         return fit_to_signal(
             parse_labels(label_table(self.labels, observed, peaks)), observed, peaks
         )
-
-    def _draw_model(self, ax: Any, edges: np.ndarray) -> None:
-        result = self.segmentation
-        bounds = result._bounds()
-        ends = np.column_stack([bounds[:-1], bounds[1:] - 1]).ravel()
-        if "slope" not in result._parameters:
-            places = edges[ends + np.tile([0, 1], result.n_segments)]
-        else:
-            places = edges[ends]
-        ax.plot(places, result._fitted()[ends], color=BLUE, linewidth=1.8, zorder=3, label="model")
-        across = ax.get_xaxis_transform()
-        if result._peaks is not None:
-            # Marked at both ends, so that a peak narrower than a pixel still shows.
-            peaks = edges[result._peaks["rows"]]
-            heights = np.tile([0.02, 0.02, np.nan], len(peaks))
-            ax.set_ymargin(0.08)
-            style = {"color": GREEN, "linewidth": 4, "marker": "|", "solid_capstyle": "butt"}
-            ax.plot(peaks[:, [0, 1, 1]].ravel(), heights, transform=across, label="peak", **style)
-        elif 0 < len(result.indices) <= _MOST_CHANGE_LINES:
-            style = {"color": BLUE, "linewidth": 0.8, "linestyle": ":"}
-            ax.vlines(edges[result.indices], 0, 1, transform=across, label="changepoint", **style)
 
     def _draw_labels(self, ax: Any, labels: Labels) -> None:
         result = self.segmentation
@@ -147,20 +159,3 @@ class SegmentationDisplay(Display):
                 error, hatch = _ERRORS[status]
                 ax.axvspan(*span, 0.9, 1, fill=False, edgecolor=RED, hatch=hatch, label=error)
                 ax.axvspan(*span, fill=False, edgecolor=RED, linewidth=1.2)
-
-
-def _draw_values(ax: Any, edges: np.ndarray, values: np.ndarray, as_runs: bool) -> None:
-    if len(values) > 2 * _N_BINS:
-        distance = as_distance(edges[:-1] - edges[0])
-        firsts = np.unique(distance.searchsorted(np.linspace(0, distance[-1], _N_BINS + 1)[:-1]))
-        if as_runs:  # a long run gets a bin of its own, or it would take its neighbour's height
-            firsts = np.union1d(firsts, np.maximum(firsts - 1, 0))
-        low, high = (
-            np.repeat(extreme.reduceat(values, firsts), 2) for extreme in (np.fmin, np.fmax)
-        )
-        places = np.repeat(edges[np.append(firsts, len(values))], 2)[1:-1]
-        ax.fill_between(places, low, high, color=GREY, linewidth=0.6)
-    elif as_runs:
-        ax.plot(edges, np.append(values, values[-1]), drawstyle="steps-post", color=GREY, lw=0.7)
-    else:
-        ax.plot(edges[:-1], values, ".", color=GREY, markersize=2.5)

@@ -35,7 +35,7 @@ def run(capsys, tmp_path, monkeypatch):
     def run(*words, status=0):
         assert main(list(map(str, words))) == status
         out, err = capsys.readouterr()
-        assert (out if status else err) == ""
+        assert out == "" if status else "error" not in err and "warning" not in err
         return err if status else out
 
     return run

@@ -133,7 +133,7 @@ def test_date_spellings(write, spelling):
         ("", "no rows of data"),
         ("pos,a\n", "no rows of data"),
         ("pos,a\n1,2\n\n2,x\n", "line 4: 'a' is 'x'"),
-        ("pos,a\n1,2\n1,3\n", "line 3: the positions of a do not increase"),
+        ("pos,a\n1,2\n3,3\n2,3\n4,1\n", "line 4: the positions of a do not increase"),
         ("pos,a\n1,2\n2,inf\n", "line 3: the value is infinite"),
         ("pos,a,b\n1,2,3\n2,3,4\n3,4", "line 4: 2 fields, where 3"),
         ("pos,a,a\n1,2,3\n", "different names"),

@@ -1,0 +1,166 @@
+"""Solving each sample, and what is then done to its results."""
+
+from argparse import Namespace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from .._data.label_forms import parse_labels
+from .._data.segmentation import Segmentation
+from .._data.signal import Signal
+from .._genome.control import Evidence, against_control, gather
+from .._genome.fragments import check_coverage, fragment_area
+from ..io._report import Report
+from ..io._text import notes
+from . import inputs
+from .regions import Regions, check_shared_contigs, contig_of
+from .store import Entry, Group
+
+_BATCH_ROWS = 1_000_000  # short signals are solved together, so that threads have work
+MAX_Q = 0.05
+
+
+@dataclass(eq=False)
+class Call:
+    """The result for one signal. Its rows are in the store, if they will be drawn."""
+
+    group: Group
+    entry: Entry
+    report: Report
+    kept: np.ndarray | None = None  # which of the model's peaks are reported
+    evidence: Evidence | None = None
+    drawn: tuple[Segmentation, Entry] | None = None
+
+    def peaks(self) -> np.ndarray:
+        assert self.report.peaks is not None
+        return np.column_stack([self.report.peaks["start"], self.report.peaks["end"]])
+
+    def result(self) -> Segmentation:
+        assert self.drawn is not None
+        result, entry = self.drawn
+        peaks = result._peaks and {name: each[self.kept] for name, each in result._peaks.items()}
+        return replace(result, signal=self.group.store.load(entry), _peaks=peaks)
+
+
+class Caller:
+    def __init__(
+        self,
+        arguments: Namespace,
+        model: Any,
+        regions: Regions,
+        labels: dict[Entry, Any],
+        controls: Sequence[Group],
+    ) -> None:
+        self.arguments, self.model, self.regions, self.labels = arguments, model, regions, labels
+        self.controls = controls
+        self.control_contigs = [{contig_of(e.head): e for e in c.entries} for c in controls]
+        self.obeys = bool(labels) and not arguments.no_constraints
+
+    def call(self, groups: Sequence[Group], drawn: Sequence[Group]) -> list[Call]:
+        for group in groups if self.controls else ():
+            self._check_control(group)
+        calls: list[Call] = []
+        for group, entry, result in self._solve(groups):
+            if call := self._describe(group, entry, result, len(calls), group in drawn):
+                calls.append(call)
+        if not calls:
+            raise ValueError("No row is left within --region and outside --exclude.")
+        for group, own in groupby(calls, lambda call: call.group) if self.controls else ():
+            self._test(group, list(own))
+        for call in calls:
+            call.report = call.report if call.kept is None else call.report.with_peaks(call.kept)
+        return calls
+
+    def _solve(self, groups: Sequence[Group]) -> Iterator[tuple[Group, Entry, Segmentation]]:
+        total = sum(e.n_rows for group in groups for e in group.entries if self._needs(e))
+        hidden = not inputs.shows_progress(self.arguments)
+        with tqdm(None, "segmenting", total, unit=" rows", unit_scale=True, disable=hidden) as bar:
+            for batch in _batches(self._signals(groups)):
+                groups, entries, signals = zip(*batch, strict=True)
+                if not hasattr(self.model, "n_features_in_"):
+                    self.model.fit(signals)
+                labels = {"labels": list(map(self.labels.get, entries))} if self.obeys else {}
+                yield from zip(groups, entries, self.model.segment(signals, **labels), strict=True)
+                bar.update(sum(map(len, signals)))
+
+    def _needs(self, entry: Entry) -> bool:
+        """A q-value depends on every peak of the sample."""
+        return bool(self.controls) or self.regions.holds(entry)
+
+    def _signals(self, groups: Sequence[Group]) -> Iterator[tuple[Group, Entry, Signal]]:
+        for group in groups:
+            entries = list(filter(self._needs, group.entries))
+            for entry, signal in zip(entries, group.signals(entries), strict=True):
+                rest = signal if self.model._finds_peaks else self.regions.without_excluded(signal)
+                if rest is not None:
+                    yield group, entry, rest
+
+    def _describe(
+        self, group: Group, entry: Entry, result: Segmentation, number: int, drawn: bool
+    ) -> Call | None:
+        signal = result.signal
+        shown: Segmentation | None = result
+        if limits := self.regions.limits_in(signal):
+            shown = result._within(*limits) if self.regions.holds(entry) else None
+            if shown is None and not self.model._finds_peaks:
+                return None
+        per_row = getattr(self.arguments, "per_row", False)
+        call = Call(group, entry, Report.of(shown or result, number, per_row))
+        if result._peaks is not None:
+            if limits:  # peaks at the edge of the region are given whole
+                call.report = replace(call.report, peaks=result._peak_columns(enrichment=True))
+            call.kept = self.regions.allow(signal, call.peaks()) & self.regions.holds(entry)
+        if self.controls:
+            check_coverage(signal, "--control")
+            found = self.control_contigs[self._control_of(group)].get(contig_of(signal))
+            control = None if found is None else group.store.load(found)
+            if control is not None:
+                check_coverage(control, "--control")
+            call.evidence = gather(signal, control, call.peaks(), self.regions.excluded(signal))
+        if drawn and shown is not None and self.regions.holds(entry):
+            stored = group.store.add(signal)
+            call.drawn = replace(result, signal=stored.head), stored
+        return call
+
+    def _control_of(self, group: Group) -> int:
+        return 0 if len(self.controls) == 1 else group.file
+
+    def _check_control(self, group: Group) -> None:
+        number = self._control_of(group)
+        path, theirs = self.arguments.control[number], self.control_contigs[number]
+        check_shared_contigs(path, theirs, ours := [contig_of(e.head) for e in group.entries])
+        if theirs.keys().isdisjoint(ours):
+            raise ValueError(f"{path} covers none of the contigs of {group.name}.")
+
+    def _test(self, group: Group, calls: list[Call]) -> None:
+        control = self.controls[self._control_of(group)]
+        areas = fragment_area(group.whole()), fragment_area(control.whole())
+        tested = against_control([call.evidence for call in calls if call.evidence], *areas)
+        most = MAX_Q if self.arguments.max_q is None else self.arguments.max_q
+        done = n_dropped = 0
+        for call in calls:
+            assert call.report.peaks is not None and call.kept is not None
+            own = slice(done, done := done + len(call.kept))
+            call.report.peaks.update({name: column[own] for name, column in tested.items()})
+            passed = call.report.peaks["minus_log10_q"] >= -np.log10(most)
+            if self.obeys and call.entry in self.labels:
+                passed |= parse_labels(self.labels[call.entry]).need(call.peaks())
+            n_dropped += int((call.kept & ~passed).sum())
+            call.kept &= passed
+        notes.info(f"{group.name}: left out {n_dropped} peaks with q above {most:g} (--max-q)")
+
+
+def _batches(items: Iterable[tuple[Any, ...]]) -> Iterator[list[tuple[Any, ...]]]:
+    """Each item ends with a signal."""
+    batch, size = [], 0
+    for item in items:
+        batch.append(item)
+        if (size := size + len(item[-1])) >= _BATCH_ROWS:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch

@@ -1,0 +1,63 @@
+"""From arguments to estimators."""
+
+import pickle
+from argparse import Namespace
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from .._segmenters.by_size import SegmentNeighborhood
+from .._segmenters.optimal_partitioning import LabeledOptimalPartitioning, OptimalPartitioning
+from .._segmenters.peaks import LabeledPeakSegmenter, UpDownPeakSegmenter
+
+_MODEL_OPTIONS = (
+    *("loss", "dispersion", "outlier_threshold", "min_segment_length", "n_segments"),
+    *("max_peaks", "rule", "edge_peaks", "broad", "nan_policy"),
+)
+
+
+def make_segmenter(arguments: Namespace, penalty: Any, peaks: bool, labeled: bool) -> Any:
+    free, constrained = (
+        (UpDownPeakSegmenter, LabeledPeakSegmenter)
+        if peaks
+        else (OptimalPartitioning, LabeledOptimalPartitioning)
+    )
+    segmenter: Any = (constrained if labeled else free)(penalty)
+    options = _model_options(arguments)
+    if "n_segments" in options:
+        if clashing := _given(arguments, "penalty", "labels"):
+            raise ValueError(
+                f"--n-segments leaves no penalty to choose; drop {as_flags(clashing)}."
+            )
+        segmenter = SegmentNeighborhood()
+    if unknown := options.keys() - segmenter.get_params().keys():
+        model = f"{'peaks' if peaks else 'changepoints'}{' that obey labels' * labeled}"
+        raise ValueError(f"{as_flags(unknown)} cannot be used for {model}.")
+    return segmenter.set_params(n_jobs=arguments.jobs, **options)
+
+
+def load_segmenter(arguments: Namespace, peaks: bool) -> Any:
+    options = _model_options(arguments)
+    if clashing := [*_given(arguments, "penalty", "labels"), *(options.keys() - {"nan_policy"})]:
+        raise ValueError(f"--model brings its own settings; drop {as_flags(clashing)}.")
+    content = Path(arguments.model).read_bytes()
+    try:
+        model = pickle.loads(content)
+        finds_peaks = model._finds_peaks
+    except Exception as error:
+        raise ValueError(f"{arguments.model} is not a saved segmenter ({error}).") from None
+    if finds_peaks != peaks:
+        raise ValueError(f"{arguments.model} is not a model for {arguments.command}.")
+    return model.set_params(n_jobs=arguments.jobs, verbose=0, **options)
+
+
+def as_flags(names: Iterable[str]) -> str:
+    return ", ".join("--" + name.replace("_", "-") for name in sorted(names))
+
+
+def _given(arguments: Namespace, *names: str) -> list[str]:
+    return [name for name in names if getattr(arguments, name, None) is not None]
+
+
+def _model_options(arguments: Namespace) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in _given(arguments, *_MODEL_OPTIONS)}

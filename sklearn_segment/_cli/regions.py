@@ -1,0 +1,93 @@
+"""The parts of a genome to work on: --region and --exclude."""
+
+from argparse import Namespace
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from .._data.signal import Signal
+from .._genome.intervals import NO_INTERVALS, overlap, union
+from ..io._bed import read_intervals
+from ..io._label_rows import parse_region
+from .store import Entry, Group
+
+
+class Regions:
+    def __init__(self, arguments: Namespace, groups: Sequence[Group]) -> None:
+        contigs = dict.fromkeys(contig_of(e.head) for group in groups for e in group.entries)
+        self.text = arguments.region
+        self.contig: str | None = None
+        self.limits: tuple[int, int] | None = None
+        if self.text is not None:
+            self._read_region(contigs)
+        self._excluded: dict[str, np.ndarray] = {}
+        if arguments.exclude:
+            found = read_intervals(arguments.exclude, arguments.encoding)
+            check_shared_contigs(arguments.exclude, found, contigs)
+            self._excluded = {contig: union(each) for contig, each in found.items()}
+        timed = any(e.head.positions.dtype.kind not in "if" for g in groups for e in g.entries[:1])
+        if timed and (self.limits or self._excluded):
+            raise ValueError("--region and --exclude take numbers, but the positions are times.")
+
+    def _read_region(self, contigs: Collection[str]) -> None:
+        self.contig = self.text
+        if self.text not in contigs and ":" in self.text:
+            if (region := parse_region(self.text)) is None or region[1] >= region[2]:
+                raise ValueError(f"--region {self.text} is not like chr1:1,001-1,500, or chr1.")
+            self.contig, self.limits = region[0], region[1:]
+        if self.contig not in contigs:
+            raise ValueError(
+                f"--region: there is no contig {self.contig!r}, only {_some(contigs)}."
+            )
+
+    def holds(self, entry: Entry) -> bool:
+        return self.contig in (None, contig_of(entry.head))
+
+    def limits_in(self, signal: Signal) -> tuple[int, int] | None:
+        """The region, in the signal's positions."""
+        shift = signal._one_based
+        return self.limits and (self.limits[0] + shift, self.limits[1] + shift)
+
+    def excluded(self, signal: Signal) -> np.ndarray:
+        return self._excluded.get(contig_of(signal), NO_INTERVALS) + signal._one_based
+
+    def without_excluded(self, signal: Signal) -> Signal | None:
+        """With no weight on the rows that touch an excluded region; None if they all do."""
+        if len(excluded := self.excluded(signal)) == 0:
+            return signal
+        rows = np.arange(len(signal))
+        spans = signal._edges(np.column_stack([rows, rows + 1]))
+        if signal._end is None:
+            spans[:, 1] = spans[:, 0] + 1
+        weights = np.where(overlap(spans, excluded), 0, signal.weights)
+        if not weights.any():
+            return None
+        ends = spans[:, 1] if signal._is_runs else signal._ends
+        return signal._with(_weights=weights, _ends=ends)
+
+    def allow(self, signal: Signal, peaks: np.ndarray) -> np.ndarray:
+        """Which of the peaks overlap the region, and no excluded one."""
+        limits = self.limits_in(signal)
+        inside = overlap(peaks, np.array([limits])) if limits else np.ones(len(peaks), dtype=bool)
+        excluded = self.excluded(signal)
+        return inside & ~overlap(peaks, excluded) if len(excluded) else inside
+
+
+def contig_of(signal: Signal) -> str:
+    return str(signal.contig or signal.name)
+
+
+def check_shared_contigs(path: str, theirs: Collection[str], ours: Collection[str]) -> None:
+    """Catch chr1 against 1. A file may well be about other contigs than the signals are."""
+
+    def bare(names: Collection[str]) -> set[str]:
+        return {name.lower().removeprefix("chr") for name in names}
+
+    if set(theirs).isdisjoint(ours) and not bare(theirs).isdisjoint(bare(ours)):
+        raise ValueError(
+            f"{path} names its contigs {_some(theirs)}, but the signals {_some(ours)}."
+        )
+
+
+def _some(names: Collection[str]) -> str:
+    return ", ".join(list(names)[:5]) + (", ..." if len(names) > 5 else "")

@@ -1,0 +1,1 @@
+"""What is done with peaks once they are called: tests against a control, and consensus."""

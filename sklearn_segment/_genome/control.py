@@ -1,0 +1,89 @@
+"""Testing peaks against a control. doc/genomes.md gives the method."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import betainc, betaln, gammainc
+
+from .._data.signal import Signal
+from .intervals import area_outside, areas, union
+
+_WINDOWS = (0, 1_000, 10_000)  # the least width of each, about the middle of a peak
+_RAISED = 0.01  # the p-value at which the control is taken to be higher in a narrower window
+
+
+class Evidence(NamedTuple):
+    """Areas on one contig. `widths` and `control` have a row for each window."""
+
+    sample: np.ndarray
+    widths: np.ndarray
+    control: np.ndarray
+    backgrounds: np.ndarray  # of the sample and of the control, outside peaks and excluded regions
+    length: float
+
+
+def gather(
+    sample: Signal, control: Signal | None, peaks: np.ndarray, excluded: np.ndarray
+) -> Evidence:
+    own = peaks[:, 1] - peaks[:, 0]
+    widths = np.maximum(own, np.array(_WINDOWS)[:, None])
+    windows = peaks.mean(axis=1)[:, None] + widths[..., None] * [-0.5, 0.5]
+    aside = union(np.vstack([peaks, excluded]))
+    return Evidence(
+        areas(sample, peaks),
+        widths,
+        areas(control, windows.reshape(-1, 2)).reshape(widths.shape),
+        np.array([area_outside(sample, aside), area_outside(control, aside)]),
+        float(sample.weights.sum()),
+    )
+
+
+def against_control(
+    contigs: Sequence[Evidence], sample_area: float | None, control_area: float | None
+) -> dict[str, np.ndarray]:
+    """The fold enrichment, p and q of a sample's peaks, given a fragment's area in each."""
+    sample, widths, control = (np.hstack(each) for each in list(zip(*contigs, strict=True))[:3])
+    length = sum(each.length for each in contigs)
+    backgrounds = sum(each.backgrounds for each in contigs)
+    if not np.all(backgrounds):
+        backgrounds = backgrounds + np.array([sample.sum(), control[0].sum()])
+    sample_depth, control_depth = np.maximum(backgrounds, 1e-300) / length
+    ratio = sample_depth / control_depth
+    sample_area = sample_area or (control_area or 1 / ratio) * ratio
+    control_area = control_area or sample_area / ratio
+
+    control = np.maximum(control, control_depth * widths)
+    window, compared = widths[-1], control[-1]
+    for narrower, inside in zip(widths[-2::-1], control[-2::-1], strict=True):
+        chance = gammainc(inside / control_area, compared * narrower / window / control_area)
+        window = np.where(chance < _RAISED, narrower, window)
+        compared = np.where(chance < _RAISED, inside, compared)
+
+    # Of the fragments of the two together, the sample's share is binomial if there is no peak.
+    odds = (ratio * widths[0] / sample_area) / (window / control_area)
+    log_p = _log_tail(sample / sample_area, compared / control_area, odds / (1 + odds))
+    n_tests = max(len(sample), length / np.median(widths[0])) if len(sample) else 1
+    return {
+        "fold_enrichment": sample / (ratio * compared * widths[0] / window),
+        "minus_log10_p": -log_p / np.log(10) + 0.0,
+        "minus_log10_q": -_benjamini_hochberg(log_p, n_tests) / np.log(10) + 0.0,
+    }
+
+
+def _log_tail(successes: np.ndarray, failures: np.ndarray, share: np.ndarray) -> np.ndarray:
+    """The log of the chance of so many successes or more."""
+    a, b = np.maximum(successes, 1e-9), failures + 1
+    tail = betainc(a, b, share)
+    # Where that underflows, the first term of its series is all but the whole.
+    first_term = a * np.log(share) + b * np.log1p(-share) - np.log(a) - betaln(a, b)
+    return np.where(tail > 1e-280, np.log(np.maximum(tail, 1e-280)), first_term)
+
+
+def _benjamini_hochberg(log_p: np.ndarray, n_tests: float) -> np.ndarray:
+    """The tests that are not listed, of windows where no peak was called, count as p = 1."""
+    order = np.argsort(log_p)
+    adjusted = log_p[order] + np.log(n_tests / np.arange(1, len(order) + 1))
+    log_q = np.empty(len(order))
+    log_q[order] = np.minimum(np.minimum.accumulate(adjusted[::-1])[::-1], 0)
+    return log_q

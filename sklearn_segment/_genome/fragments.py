@@ -1,0 +1,33 @@
+"""Coverage as numbers of fragments."""
+
+import numpy as np
+
+from .._data.observed import Observed
+from .._data.signal import Signal
+from ..penalty._fragment_noise import fragment_noise
+from .intervals import areas
+
+
+def check_coverage(signal: Signal, purpose: str) -> None:
+    if signal._zero_until is None or signal.values.ndim > 1 or (signal.values < 0).any():
+        where = signal.name if signal.sample is None else f"{signal.contig} of {signal.sample}"
+        raise ValueError(
+            f"{purpose} needs reads or their coverage along contigs, with no negative value; "
+            f"{where} is not that."
+        )
+
+
+def fragment_area(whole: Signal) -> float | None:
+    """The area that varies as one Poisson count does, or None if the coverage has no noise.
+
+    It is more than a fragment's own where fragments come in clumps, as duplicates do.
+    """
+    noise = fragment_noise(Observed(whole, "omit"), np.asarray)
+    return None if noise is None else noise.excess
+
+
+def count_fragments(coverage: Signal, intervals: np.ndarray, area: float | None) -> np.ndarray:
+    """Those with their middle in each interval or, if only coverage is known, its area's worth."""
+    if coverage._midpoints is not None:
+        return np.diff(coverage._midpoints.searchsorted(intervals))[:, 0]
+    return np.round(areas(coverage, intervals) / (area or 1)).astype(np.int64)

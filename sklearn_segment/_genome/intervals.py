@@ -1,0 +1,39 @@
+"""Sets of intervals, as arrays of shape (n, 2), and what coverage lies in them."""
+
+import numpy as np
+
+from .._data.signal import Signal
+
+NO_INTERVALS = np.empty((0, 2), dtype=np.int64)
+
+
+def union(intervals: np.ndarray) -> np.ndarray:
+    """Sorted and disjoint. Intervals that only touch stay apart."""
+    if len(intervals) == 0:
+        return NO_INTERVALS
+    starts, ends = intervals[np.argsort(intervals[:, 0], kind="stable")].T
+    reached = np.maximum.accumulate(ends)
+    new = np.append(True, starts[1:] >= reached[:-1])
+    return np.column_stack([starts[new], reached[np.append(new[1:], True)]])
+
+
+def overlap(intervals: np.ndarray, disjoint: np.ndarray) -> np.ndarray:
+    """Which of the intervals share a base with one of the sorted, disjoint ones."""
+    passed = disjoint[:, 1].searchsorted(intervals[:, 0], "right")
+    return disjoint[:, 0].searchsorted(intervals[:, 1]) > passed
+
+
+def areas(coverage: Signal | None, intervals: np.ndarray) -> np.ndarray:
+    """The sum over the bases of each interval. There is no coverage beyond the signal."""
+    if coverage is None:
+        return np.zeros(len(intervals))
+    edges = coverage._edges(np.arange(len(coverage) + 1))
+    totals = np.append(0, np.cumsum(np.nan_to_num(coverage.values) * np.diff(edges)))
+    return np.diff(np.interp(intervals, edges, totals))[:, 0]
+
+
+def area_outside(coverage: Signal | None, disjoint: np.ndarray) -> float:
+    everything = np.array([[-np.inf, np.inf]])
+    whole, *parts = areas(coverage, np.vstack([everything, disjoint]))
+    rest = whole - sum(parts)
+    return rest if rest > 1e-9 * whole else 0.0

@@ -1,0 +1,202 @@
+"""Tables along a genome that have no header, a contig at a time."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._data.signal import Signal
+from ._cells import Cells
+from ._columns import CONTIG
+from ._fragments import extended, pile_up
+from ._gaps import Track, check_intervals, refuse, signal_of, signals_of
+from ._sniff import (
+    MISSING,
+    is_directive,
+    is_named_bed,
+    looks_like_number_or_failed,
+    looks_numeric,
+    normalize,
+)
+from ._table import NUMBERS, TEXT, Table
+from ._text import FilePath, error_at, notes, read_blocks
+
+_BARCODE = re.compile(r".*[ACGTN]{8,}(-\d+)?")
+_PEAK_FILE = re.compile(r"\.(narrow|broad|gapped)peak(\.\w+)?$", re.I)
+_Columns = dict[Any, np.ndarray]  # by number, with the line numbers under "line"
+
+
+def is_bed(table: Table, least_width: int = 4) -> bool:
+    """Whether rows without a header begin with a contig and two numbers."""
+    row = table.head[0]
+    if table.width < least_width or not (looks_numeric(row[1]) and looks_numeric(row[2])):
+        return False
+    whole = (row[1] + row[2]).isdigit() and table.delimiter in "\t "
+    return is_named_bed(table.path) or not looks_numeric(row[0]) or whole
+
+
+def form_of(table: Table) -> str | None:
+    """Which of "bedGraph", "regions", "depth", "fragments" and "pairs" the rows are, if any."""
+    if not is_bed(table, 3):
+        return None
+    if _PEAK_FILE.search(str(table.path)):
+        raise table.error(
+            None, "this holds peaks that were called; give the coverage or the reads."
+        )
+    head, width = [row for row in table.head if row[1].isdigit()], table.width
+    whole = bool(head) and all(row[2].isdigit() for row in head)
+    starts, ends = (np.array([int(row[i]) for row in head] if whole else []) for i in (1, 2))
+    steps = np.diff(starts)
+    by_base = (
+        len(steps) and np.mean(steps == 1) > 0.5 and steps.all() and (ends != starts + 1).any()
+    )
+    numeric = [
+        any(looks_like_number_or_failed(c) or c.lower() in MISSING - {"."} for c in table.column(i))
+        for i in range(width)
+    ]
+    if whole and all(numeric[2:]) and (by_base or (width == 3 and np.mean(ends <= starts) > 0.5)):
+        return "depth"
+    if width == 4 and numeric[3]:
+        return "bedGraph"
+    if not whole or table.delimiter not in "\t ":
+        return None
+    if width >= 6 and all(row[4].lstrip("-").isdigit() and row[5][-1:].isdigit() for row in head):
+        return "pairs" if np.mean([row[0] == row[3] for row in head]) > 0.5 else None
+    if width == 5 and numeric[4] and not _BARCODE.fullmatch(head[0][3]):
+        apart = not ((starts[1:] < ends[:-1]) & (steps >= 0)).any()
+        named_alike = len(set(table.column(3))) < len(head)
+        if (apart and named_alike) or not all(map(str.isdigit, table.column(4))):
+            return "regions"
+    return "fragments"
+
+
+def read_bed(
+    cells: Cells, form: str, gaps: str | None, fragment_length: int | None
+) -> Iterator[Signal]:
+    path = cells.table.path
+    if form == "depth":
+        notes.info(f"{path}: the depth at positions that count from 1, as of samtools depth")
+        return _depths(cells, gaps)
+    if form in ("fragments", "pairs"):
+        notes.info(f"{path}: the pile-up of its fragments")
+        return _pile_ups(cells, form == "pairs", fragment_length)
+    if form == "regions":
+        gaps = gaps or "missing"
+        notes.info(f"{path}: values in the fifth column, as of mosdepth; gaps are {gaps} (--gaps)")
+    return signals_of(path, _tracks(cells, 4 if form == "regions" else 3, gaps == "missing"), gaps)
+
+
+def _tracks(cells: Cells, value: int, may_overlap: bool) -> Iterator[Track]:
+    for name, part in _contigs(cells, {1: "start", 2: "end"}, [value]):
+        track = Track(name, part[1], part[2], part[value])
+        check_intervals(cells.table.path, track, part.pop("line"), may_overlap)
+        yield track
+
+
+def _pile_ups(cells: Cells, paired: bool, fragment_length: int | None) -> Iterator[Signal]:
+    table = cells.table
+    stranded = table.width >= 6 and table.head[0][5] in "+-" and fragment_length is not None
+    places = {1: "start", 2: "end"} | ({4: "mate's start", 5: "mate's end"} if paired else {})
+    for name, part in _contigs(cells, places, [], 3 if paired else 5 if stranded else None):
+        starts, ends = part[1], part[2]
+        refuse(table.path, part["line"], ends <= starts, "the end is not after the start.")
+        if paired:
+            together = part[3] == name
+            starts, ends = (
+                np.minimum(starts, part[4])[together],
+                np.maximum(ends, part[5])[together],
+            )
+        elif stranded and fragment_length:
+            starts, ends = extended(starts, ends, part[5] == "-", fragment_length)
+        if len(starts):
+            yield pile_up(table.path, name, starts, ends)
+
+
+def _depths(cells: Cells, gaps: str | None) -> Iterator[Signal]:
+    table = cells.table
+    samples = list(range(2, table.width))
+    for name, part in _contigs(cells, {1: "position"}, samples, merge_runs=True):
+        refuse(table.path, part["line"], part[1] < 1, "a position must count from 1.")
+        for i in samples:
+            track = Track(name, part[1] - 1, part["end"], part[i])
+            check_intervals(table.path, track, part["line"])
+            signal = signal_of(table.path, track, gaps or "zero")
+            if len(samples) > 1:
+                signal.sample = f"{signal.sample}_{i - 1}"
+                signal.name = f"{signal.sample}:{name}"
+            yield signal
+
+
+def _contigs(
+    cells: Cells,
+    places: dict[int, str],
+    values: list[int],
+    text: int | None = None,
+    merge_runs: bool = False,
+) -> Iterator[tuple[str, _Columns]]:
+    table = cells.table
+    kinds = dict.fromkeys([*places, *values], NUMBERS) | dict.fromkeys({0, text or 0}, TEXT)
+    known: dict[str, int] = {}
+    parts: list[_Columns] = []
+    current, name = -1, ""
+    for lines, chunk in table.chunks(kinds, cells):
+        cells.settle_decimal(chunk[i] for i in values)
+        part: _Columns = {i: cells.numbers(chunk[i], lines, "'value'") for i in values}
+        for i, title in places.items():
+            part[i] = cells.coordinates(chunk[i], lines, repr(title))
+            if part[i].dtype.kind != "i" or part[i].min() < 0:
+                odd = (part[i] < 0) | (part[i] % 1 != 0)
+                refuse(table.path, lines, odd, "positions must be whole numbers from 0 up.")
+        part["line"] = lines
+        if text is not None:
+            part[text] = np.asarray(chunk[text], dtype=object)
+        codes = cells.codes(chunk[0], known)
+        bounds = [0, *(np.flatnonzero(codes[1:] != codes[:-1]) + 1).tolist(), len(codes)]
+        for rows in map(slice, bounds, bounds[1:]):
+            if (code := codes[rows.start]) != current:
+                if parts:
+                    yield name, _join(parts)
+                name = cells.name(chunk[0][rows.start], lines[rows.start])
+                if code < current:
+                    raise table.error(
+                        lines[rows.start],
+                        f"{name} comes again after another contig. "
+                        "Sort the file, as with sort -k1,1 -k2,2n.",
+                    )
+                current = code
+            some = {i: column[rows] for i, column in part.items()}
+            parts.append(_as_runs(some, values) if merge_runs else some)
+    yield name, _join(parts)
+
+
+def _as_runs(part: _Columns, values: list[int]) -> _Columns:
+    """Neighbouring bases of equal depth as one row, so that a contig fits in memory."""
+    differs = np.diff(part[1]) != 1
+    for i in values:
+        differs |= np.diff(part[i]) != 0
+    runs = {i: column[np.append(True, differs)] for i, column in part.items()}
+    return runs | {"end": part[1][np.append(differs, True)]}
+
+
+def _join(parts: list[_Columns]) -> _Columns:
+    """Concatenate the parts, and empty the list so that their memory is freed."""
+    whole = {i: np.concatenate([part.pop(i) for part in parts]) for i in list(parts[0])}
+    parts.clear()
+    return whole
+
+
+def read_intervals(path: FilePath, encoding: str | None) -> dict[str, np.ndarray]:
+    """The (n, 2) starts and ends on each contig of a BED file, which need not be sorted."""
+    found: dict[str, list[tuple[int, int]]] = {}
+    for block in read_blocks(path, encoding):
+        for line, text in enumerate(block.lines(), block.first_line):
+            contig, *numbers = text.split()[:3] or ["#"]
+            is_header = not found and normalize(contig) in CONTIG
+            if contig.startswith("#") or is_directive(text) or is_header:
+                continue
+            whole = len(numbers) == 2 and all(map(str.isdecimal, numbers))
+            if not (whole and int(numbers[0]) <= int(numbers[1]) < 2**63):
+                raise error_at(path, line, "a BED row needs a contig, a start, and then an end.")
+            found.setdefault(contig, []).append((int(numbers[0]), int(numbers[1])))
+    return {contig: np.array(rows, dtype=np.int64) for contig, rows in found.items()}
