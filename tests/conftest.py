@@ -3,6 +3,8 @@ import os
 import numpy as np
 import pytest
 
+from sklearn_segment._cli import main
+
 os.environ.setdefault("MPLBACKEND", "Agg")
 
 
@@ -15,3 +17,24 @@ def rng():
 def simd(request, monkeypatch):
     """Each kernel in turn; one that the processor lacks falls back on the next."""
     monkeypatch.setenv("SKLEARN_SEGMENT_SIMD", request.param)
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(content, name="file.txt"):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Run the command in an empty folder. Gives its standard output and standard error."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, *words, status=0):
+        assert main([*line.split(), *map(str, words)]) == status
+        return capsys.readouterr()
+
+    return run

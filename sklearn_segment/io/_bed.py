@@ -20,7 +20,7 @@ from ._sniff import (
     normalize,
 )
 from ._table import NUMBERS, TEXT, Table
-from ._text import FilePath, error_at, notes, read_blocks
+from ._text import FilePath, error_at, notes, read_blocks, stem_of
 
 _BARCODE = re.compile(r".*[ACGTN]{8,}(-\d+)?")
 _PEAK_FILE = re.compile(r"\.(narrow|broad|gapped)peak(\.\w+)?$", re.I)
@@ -34,6 +34,12 @@ def is_bed(table: Table, least_width: int = 4) -> bool:
         return False
     whole = (row[1] + row[2]).isdigit() and table.delimiter in "\t "
     return is_named_bed(table.path) or not looks_numeric(row[0]) or whole
+
+
+def is_headed_depth(table: Table) -> bool:
+    """As samtools depth -H writes it, with the names of the BAM files."""
+    titles = table.header or []
+    return titles[:2] == ["CHROM", "POS"] and all(t.endswith((".bam", ".cram")) for t in titles[2:])
 
 
 def form_of(table: Table) -> str | None:
@@ -123,7 +129,9 @@ def _depths(cells: Cells, gaps: str | None) -> Iterator[Signal]:
             check_intervals(table.path, track, part["line"])
             signal = signal_of(table.path, track, gaps or "zero")
             if len(samples) > 1:
-                signal.sample = f"{signal.sample}_{i - 1}"
+                title = stem_of(table.header[i]) if table.header else None
+                is_distinct = table.header and sum(stem_of(t) == title for t in table.header) == 1
+                signal.sample = title if is_distinct else f"{signal.sample}_{i - 1}"
                 signal.name = f"{signal.sample}:{name}"
             yield signal
 

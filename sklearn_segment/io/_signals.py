@@ -12,7 +12,7 @@ from .._data.samples import object_array
 from .._data.signal import Signal, check_gaps
 from . import _bigwig
 from ._across import read_across
-from ._bed import form_of, read_bed
+from ._bed import form_of, is_headed_depth, read_bed
 from ._binary_tables import open_blocks
 from ._cells import Cells
 from ._columns import KNOWN
@@ -101,6 +101,9 @@ def iter_signals(
     table = Table(path, chain(first, blocks), KNOWN, header)
     cells = Cells(table, decimal, _as_list(missing))
     choices = Choices(name_column, position_column, _as_list(value_columns), weight_column)
+    if is_headed_depth(table) and not any(choices):
+        yield from read_bed(cells, "depth", gaps, fragment_length)
+        return
     if table.header is not None:
         if (periods := periods_across(table.header)) and not any(choices[1:]):
             yield from read_across(cells, periods, name_column, date_format)

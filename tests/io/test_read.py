@@ -15,15 +15,6 @@ BEDGRAPH = "chr1\t0\t10\t1.5\nchr1\t10\t20\t0\nchr1\t20\t25\t3\nchr2\t5\t8\t2\n"
 BEDGRAPH_SIGNALS = {"chr1": ([0, 10, 20], [1.5, 0, 3]), "chr2": ([5], [2])}
 
 
-@pytest.fixture
-def write(tmp_path):
-    def write(content, name="file.txt"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return write
-
-
 def summary(signals):
     return {s.name: (s.positions.tolist(), s.values.tolist()) for s in signals}
 

@@ -71,3 +71,20 @@ def test_curves():
         [line.get_ydata() for line in PenaltyDisplay.from_estimator(model, X, y).ax_.lines]
     )
     np.testing.assert_allclose(np.sort(drawn), np.sort(model.predict_penalty(X)))
+
+
+@pytest.mark.parametrize("n_rows", [300, 100_000])
+def test_one_outlier_does_not_flatten_the_rest(rng, n_rows):
+    x = np.repeat([0, 3], n_rows // 2) + rng.normal(size=n_rows)
+    x[77] = -5000
+    ax = OptimalPartitioning().fit(x).segment(x).plot().ax_
+    assert -7 < ax.get_ylim()[0] < -2 and 5 < ax.get_ylim()[1] < 10
+    assert "off the scale, to -5e+03" in ax.get_legend_handles_labels()[1]
+
+
+def test_a_region_shows_its_own_labels():
+    x = np.repeat([0, 3, 9], 100)
+    result = OptimalPartitioning().fit(x).segment(x)
+    ax = result.plot([(90, 110, 1), (250, 290, 0)], region=(50, 150)).ax_
+    assert ax.get_xlim() == (50, 150) and ax.get_ylim()[1] < 4
+    assert set(ax.get_legend_handles_labels()[1]) == {"model", "changepoint", "1change"}
