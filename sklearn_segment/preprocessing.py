@@ -79,6 +79,21 @@ class PerSignal(TransformerMixin, BaseEstimator):
                     done[id(item)] = self._transform_one(item)
         return object_array([done[id(item)] for item in items]) if many else done[id(X)]
 
+    def set_output(self, *, transform: str | None = None) -> Self:
+        """Accept a pipeline's choice of output. Signals stay as they are, to keep their positions.
+
+        Parameters
+        ----------
+        transform : ignored
+            Present for pipelines.
+
+        Returns
+        -------
+        self
+            The transformer.
+        """
+        return self
+
     def _transform_one(self, item: Any) -> Signal | np.ndarray:
         signal = as_signal(item)
         table = _columns(signal)

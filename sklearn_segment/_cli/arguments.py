@@ -23,14 +23,16 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _penalty(text: str) -> float | str:
-    if text in ("auto", "bic", "learn"):
+    if text in ("auto", "schwarz", "bic", "learn"):
         return text
     try:
         if float(text) >= 0:
             return float(text)
     except ValueError:
         pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not auto, bic, learn or a number from 0 up")
+    raise argparse.ArgumentTypeError(
+        f"{text!r} is not auto, schwarz, bic, learn or a number from 0 up"
+    )
 
 
 def _count(text: str) -> int:
@@ -81,7 +83,7 @@ def _add_segmentation(command: argparse.ArgumentParser) -> None:
     add(
         "--penalty",
         type=_penalty,
-        help="a number, auto, bic or learn (default: learn if there are labels, else auto)",
+        help="a number, auto, schwarz, bic or learn (default: learn if there are labels, else auto)",
     )
     add(
         "-o",
@@ -136,7 +138,7 @@ def _add_evaluation(command: argparse.ArgumentParser) -> None:
         "--penalty",
         type=_penalty,
         action="append",
-        help="a number, auto, bic or learn; may be repeated (default: bic, auto and learn)",
+        help="a number, auto, schwarz, bic or learn; may be repeated (default: bic, auto, learn)",
     )
     add(
         "--hold-out",
@@ -151,7 +153,9 @@ def _add_evaluation(command: argparse.ArgumentParser) -> None:
 
 def _add_model(command: argparse.ArgumentParser, changes: bool, peaks: bool) -> None:
     add = command.add_argument_group("model").add_argument
-    losses = "square, poisson, negative_binomial" + changes * ", mean_variance, linear, biweight"
+    losses = (
+        "square, poisson, negative_binomial" + changes * ", mean_variance, linear, biweight, auto"
+    )
     add("--loss", metavar="NAME", help=f"{losses} (default: poisson for peaks, else square)")
     add("--dispersion", type=float, metavar="D", help="of the negative binomial loss")
     if changes:

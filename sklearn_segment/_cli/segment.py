@@ -56,7 +56,9 @@ def segment(arguments: Namespace) -> None:
         if consensus:
             save(consensus, _consensus_text(arguments, groups, calls))
         for name, own in names.items():
-            text = as_text([call.report for call in calls if call.group in own], format)
+            text = as_text(
+                [call.report for call in calls if call.group in own], format, model.loss == "auto"
+            )
             if name == "-":
                 sys.stdout.write(text)
                 sys.stdout.flush()

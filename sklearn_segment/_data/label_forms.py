@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from .containers import as_pandas
 from .coordinates import as_coordinates
 from .labels import ANNOTATIONS, Kind, Labels
 from .observed import Observed
@@ -22,6 +23,7 @@ _BY_LOWER_CASE = {name.lower(): rule for name, rule in ANNOTATIONS.items()}
 
 def is_one_state_per_row(y: Any) -> bool:
     """Whether y is a flat sequence of states, and not labeled regions."""
+    y = as_pandas(y)
     if y is None or isinstance(y, pd.DataFrame | Mapping | str) or np.isscalar(y):
         return False
     first = next(iter(y if isinstance(y, list | tuple) else np.asarray(y)), None)
@@ -63,6 +65,7 @@ def regions_of_states(states: Any, observed: Observed, peaks: bool) -> Table:
 
 def as_table(y: Any) -> Table:
     """Labeled regions as named columns."""
+    y = as_pandas(y)
     if isinstance(y, Mapping):
         lengths = {len(column) if isinstance(column, Sized) else -1 for column in y.values()}
         if len(lengths) > 1 or -1 in lengths:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import issparse
 
+from .containers import as_pandas, is_foreign
 from .label_checks import check_consistent, fit_to_signal
 from .label_forms import Table, as_table, is_one_state_per_row, parse_labels, regions_of_states
 from .labels import Labels
@@ -61,6 +62,8 @@ def object_array(items: Sequence[Any]) -> np.ndarray:
 
 def split_signals(X: Any) -> tuple[list[Any], bool]:
     """The signals of X, not yet converted, and whether X is many."""
+    if is_foreign(X):
+        return [X], False
     if isinstance(X, Mapping) and not issparse(X):
         raise TypeError("X is a mapping; pass list(X.values()), or Signals with names.")
     if isinstance(X, Iterator):
@@ -69,7 +72,7 @@ def split_signals(X: Any) -> tuple[list[Any], bool]:
         isinstance(X, np.ndarray | pd.Series) and X.dtype == object and X.ndim == 1
     )
     first = next(iter(X), None) if is_sequence else None
-    if isinstance(first, _CONTAINERS) and getattr(first, "ndim", 1) > 0:
+    if (isinstance(first, _CONTAINERS) or is_foreign(first)) and getattr(first, "ndim", 1) > 0:
         return list(X), True
     if isinstance(first, list | tuple):
         lengths = {len(item) if isinstance(item, list | tuple) else None for item in X}
@@ -87,7 +90,7 @@ def split_labels(y: Any, n_signals: int, many: bool) -> list[Any]:
     """The labels of each signal, not yet converted."""
     if y is None or not many:
         return [y] * n_signals
-    if isinstance(y, pd.DataFrame | Mapping) or not hasattr(y, "__len__"):
+    if isinstance(as_pandas(y), pd.DataFrame | Mapping) or not hasattr(y, "__len__"):
         raise ValueError(
             f"X holds {n_signals} signals, so y must be a list of as many label tables."
         )

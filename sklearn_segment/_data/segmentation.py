@@ -29,6 +29,8 @@ class Segmentation:
         The loss of the model, without the penalty.
     penalty : float or None
         The penalty that selected the model; None if it was chosen by size or is part of a path.
+    loss_name : str or None
+        Which loss that is; so, what ``loss="auto"`` chose. None in a result of format 1.
     min_penalty, max_penalty : float or None
         In a path, the penalties between which this model is selected, or NaN if it never is.
     """
@@ -39,6 +41,7 @@ class Segmentation:
     penalty: float | None
     _parameters: dict[str, np.ndarray]
     _peaks: dict[str, np.ndarray] | None = None  # a column for rows, summits, heights, ...
+    loss_name: str | None = field(default=None, kw_only=True)
     min_penalty: float | None = field(default=None, kw_only=True)
     max_penalty: float | None = field(default=None, kw_only=True)
 

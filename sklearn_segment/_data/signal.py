@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.utils import check_array
 
+from .containers import as_pandas, warn_of_an_axis, with_time_as_index
 from .coordinates import as_coordinates, in_zone
 from .public import exported_from
 
@@ -19,8 +20,9 @@ _PANDAS = (pd.Series, pd.DataFrame)
 class Signal:
     """One ordered series, with optional positions, weights and name.
 
-    Arrays, lists and pandas objects are accepted wherever a signal is; build a ``Signal`` to add
-    what they lack. A contiguous float64 array is not copied, so do not change it afterwards.
+    Arrays, lists, and pandas, polars and xarray objects are accepted wherever a signal is; build a
+    ``Signal`` to add what they lack. A contiguous float64 array is not copied, so do not change it
+    afterwards.
 
     Parameters
     ----------
@@ -29,7 +31,7 @@ class Signal:
     positions : array-like of shape (n_rows,), optional
         Numbers or times in order, in which labels and results are expressed. No change falls
         between rows at one position. By default the pandas index of `values` if it is a time
-        index or has a name, else row numbers.
+        index or has a name, else a frame's one column of times, else row numbers.
     weights : array-like of shape (n_rows,), optional
         Non-negative weights of the rows in the loss. A row of weight zero counts for nothing.
     name : str, optional
@@ -51,6 +53,7 @@ class Signal:
     contig: str | None = None
     _ends: np.ndarray | None = None  # of each row, if they are bins with nothing measured between
     _zero_until: float | None = None  # coverage is zero from 0 to the rows, and from them to here
+    _columns: tuple[Any, ...] | None = None  # their names, in a frame
     _one_based = False  # the positions are bases that count from 1, and BED must shift them
     _midpoints: np.ndarray | None = None  # sorted, of the fragments that were piled up
     _source: str | None = None  # the file, since samples in two folders may have one name
@@ -66,6 +69,13 @@ class Signal:
         sample: str | None = None,
         contig: str | None = None,
     ) -> None:
+        values, positions = as_pandas(values), as_pandas(positions)
+        if isinstance(values, pd.DataFrame):
+            if positions is None and _index_positions(values.index) is None:
+                values = with_time_as_index(values)
+            if positions is None and _index_positions(values.index) is None:
+                warn_of_an_axis(values)
+            self._columns = tuple(values.columns)
         if isinstance(values, _PANDAS):
             positions = _index_positions(values.index) if positions is None else positions
             if name is None and isinstance(values, pd.Series):
@@ -199,7 +209,7 @@ class Signal:
 
     def _with_values(self, values: ArrayLike) -> Self:
         """Other values, which need not be zero where these are."""
-        return self._with(values=_as_values(values), _zero_until=None, _excerpt=None)
+        return self._with(values=_as_values(values), _columns=None, _zero_until=None, _excerpt=None)
 
     def _with_runs(self, edges: np.ndarray, values: np.ndarray) -> Self:
         lengths = np.diff(edges).astype(np.float64)
@@ -252,6 +262,7 @@ def _index_positions(index: pd.Index) -> pd.Index | None:
 
 
 def _as_values(values: Any) -> np.ndarray:
+    values = as_pandas(values)
     if isinstance(values, _PANDAS):
         values = _pandas_values(values)
     elif isinstance(values, np.ma.MaskedArray):

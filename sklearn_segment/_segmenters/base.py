@@ -8,17 +8,18 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags, check_scalar
 from sklearn.utils.validation import check_is_fitted
 
 from .._data.contigs import with_excerpts
 from .._data.error_curve import check_grid
-from .._data.labels import Labels
+from .._data.labels import CORRECT, Labels
 from .._data.samples import Sample, object_array, pool_samples, read_samples
 from .._data.signal import Signal
 from .._solvers.losses import LOSSES
 from ..metrics import label_accuracy_score
+from ..metrics._label_errors import count_in_labels
 from . import tasks
 from .parallel import map_signals
 from .parameters import check_choice, check_positive_or_auto
@@ -29,7 +30,7 @@ class BaseSegmenter(TransformerMixin, BaseEstimator):
     """A subclass sets its parameters and writes `_problem_maker`."""
 
     _finds_peaks: ClassVar[bool] = False
-    _losses: ClassVar[tuple[str, ...]] = tuple(LOSSES)
+    _losses: ClassVar[tuple[str, ...]] = (*LOSSES, "auto")
 
     loss: str
     nan_policy: str
@@ -134,7 +135,7 @@ class BaseSegmenter(TransformerMixin, BaseEstimator):
         """
         return self._apply(tasks.transform, X)
 
-    def score(self, X: Any, y: Any) -> float:
+    def score(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> float:
         """Give the share of all labels that are correct. The solver never sees `y`.
 
         Parameters
@@ -143,15 +144,45 @@ class BaseSegmenter(TransformerMixin, BaseEstimator):
             The signals.
         y : label table, or one for each signal
             The labels to judge by.
+        sample_weight : array-like of shape (n_signals,), optional
+            How much each label of each signal counts.
 
         Returns
         -------
         float
             The label accuracy.
         """
-        samples, _ = pool_samples(self._read_fitted(X, y)[0])
-        predictions = object_array(self._solve(tasks.predict, samples))
-        return label_accuracy_score([sample.labels for sample in samples], predictions)
+        samples = self._read_fitted(X, y)[0]
+        if sample_weight is None:
+            samples = pool_samples(samples)[0]
+        elif np.shape(sample_weight) != (len(samples),):
+            raise ValueError(
+                f"sample_weight must have one number for each of {len(samples)} signals."
+            )
+        labels, predictions = [s.labels for s in samples], self._solve(tasks.predict, samples)
+        if sample_weight is None:
+            return label_accuracy_score(labels, object_array(predictions))
+        statuses = [
+            each.judge(count_in_labels(each, p))
+            for each, p in zip(labels, predictions, strict=True)
+        ]
+        weights = np.repeat(np.asarray(sample_weight), list(map(len, labels)))
+        return float(np.average(np.concatenate(statuses) == CORRECT, weights=weights))
+
+    def get_feature_names_out(self, input_features: ArrayLike | None = None) -> np.ndarray:
+        """Name the columns that ``transform`` gives, which are those of the signal.
+
+        Parameters
+        ----------
+        input_features : array-like of str, optional
+            The names of the signal's columns, if it had none in ``fit``.
+
+        Returns
+        -------
+        ndarray of str
+            The names.
+        """
+        return OneToOneFeatureMixin.get_feature_names_out(self, input_features)
 
     def path(self, X: Any, max_segments: int | None = None) -> Any:
         """Find the models of all penalties, each with the exact penalties that select it.
@@ -239,6 +270,10 @@ class BaseSegmenter(TransformerMixin, BaseEstimator):
         tasks.check_signals(samples, self._loss_choice())
         self._learn(with_excerpts(pool_samples(samples)[0]))
         self.n_features_in_ = samples[0].observed.n_columns
+        self.__dict__.pop("feature_names_in_", None)
+        names, *others = {sample.observed.signal._columns for sample in samples}
+        if names and not others and all(isinstance(name, str) for name in names):
+            self.feature_names_in_ = np.array(names, dtype=object)
 
     def _fit_each(self, labeled: Iterable[tuple[Signal, Any]]) -> Self:
         """Fit to distinct signals that may not all fit in memory. Each knows its excerpt."""

@@ -14,6 +14,7 @@ from .._solvers.graphs import chain
 from .._solvers.partition import Partitioner, partition_by_size
 from .._solvers.prober import PartitionProber, Prober
 from .._solvers.spans import free_spans
+from .automatic import automatic_loss, automatic_penalty
 from .change_constraints import Constraints, OverlapError
 from .equal_means import pooled_model
 from .lazy import lazy
@@ -22,6 +23,28 @@ from .problem import LossChoice, Model, Problem, cheapest, select
 
 
 class ChangeProblem(Problem):
+    def __init__(self, observed: Observed, loss: LossChoice, min_length: int) -> None:
+        self.choice, self.min_length = loss, min_length
+        if loss.name == "auto":
+            name = automatic_loss(observed, self.pose) if len(observed) >= min_length else "square"
+            takes_ties = self.keeps_ties or name == "linear" or len(observed.tied_rows()) == 0
+            loss = loss._replace(name=name if takes_ties else "square")
+        super().__init__(observed, loss, min_length)
+
+    def auto_penalty(self) -> float:
+        return automatic_penalty(self.unlabeled(), self.pose)
+
+    def unlabeled(self) -> Problem:
+        return self
+
+    def pose(self, observed: Observed, rows_in_one: int, loss: str) -> Problem:
+        """A penalized problem of other rows, each of which stands for several of these."""
+        min_length = min(-(-self.min_length // rows_in_one), len(observed))
+        return self.penalized(observed, self.choice._replace(name=loss), min_length)
+
+    def penalized(self, observed: Observed, loss: LossChoice, min_length: int) -> Problem:
+        return Partitioning(observed, Labels.none(), loss, min_length, "auto")
+
     def judge(self, labels: Labels) -> Callable[[Model], np.ndarray]:
         windows = np.array(Constraints.of(labels, self.observed)[:2])
 
@@ -43,6 +66,7 @@ class Partitioning(ChangeProblem):
     """The least loss plus penalty, subject to any labels."""
 
     has_rivals = keeps_ties = True
+    last: tuple[float, Model] | None = None  # "auto" often ends with the solve that it began with
 
     def __init__(
         self, observed: Observed, labels: Labels, loss: LossChoice, min_length: int, algorithm: str
@@ -51,6 +75,10 @@ class Partitioning(ChangeProblem):
         self.check_algorithm(algorithm)
         self.make_layer = layer_maker(self.loss, algorithm, self.min_length)
         self.labels, self.algorithm, self.ties = labels, algorithm, observed.tied_rows()
+
+    def unlabeled(self) -> Problem:
+        is_plain = len(self.labels) == 0 and self.algorithm == "auto"
+        return self if is_plain else self.pose(self.observed, 1, self.choice.name)
 
     def constraints(self, labels: Labels) -> Constraints:
         """Those of the labels, and that no change falls between rows at one position."""
@@ -82,10 +110,12 @@ class Partitioning(ChangeProblem):
         return spans
 
     def solve(self, penalty: float) -> Model:
-        changes, loss = self.partitioner.solve(penalty)
-        if changes is None:
-            raise self._unmet()
-        return Model(changes, loss, len(changes))
+        if self.last is None or self.last[0] != penalty:
+            changes, loss = self.partitioner.solve(penalty)
+            if changes is None:
+                raise self._unmet()
+            self.last = penalty, Model(changes, loss, len(changes))
+        return self.last[1]
 
     def prober(self, labels: Labels, as_reported: bool = False) -> Prober:
         self.check_feasible()
@@ -215,6 +245,11 @@ class Splitting(ChangeProblem):
     ) -> None:
         super().__init__(observed, loss, min_length)
         self.n_segments = n_segments
+
+    def penalized(self, observed: Observed, loss: LossChoice, min_length: int) -> Problem:
+        if len(observed.tied_rows()):
+            return super().penalized(observed, loss, min_length)
+        return Splitting(observed, Labels.none(), loss, min_length, None)
 
     @lazy
     def splits(self) -> tuple[np.ndarray, np.ndarray]:

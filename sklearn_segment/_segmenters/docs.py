@@ -8,11 +8,12 @@ T = TypeVar("T", bound=type)
 
 _SHARED = {
     "penalty": """
-        penalty : float, {"auto", "bic", "learn"} or regressor, default="auto"
+        penalty : float, {"auto", "schwarz", "bic", "learn"} or regressor, default="auto"
             The cost of each change, or of each peak. ``"auto"`` needs no labels and does not
-            depend on the units of the data. ``"bic"`` is ``log n``. ``"learn"`` is learned from
-            the labels by :class:`~sklearn_segment.penalty.ErrorCurveRegressor`. Any regressor or
-            pipeline that predicts log penalties from features and error curves may take its place.
+            depend on the units of the data. ``"schwarz"`` is the same for changes in noise that is
+            known to be independent. ``"bic"`` is ``log n``. ``"learn"`` is learned from the labels
+            by :class:`~sklearn_segment.penalty.ErrorCurveRegressor`. Any regressor or pipeline
+            that predicts log penalties from features and error curves may take its place.
         features : str or transformer, default="auto"
             What a learned penalty is predicted from. The named sets are those of
             :class:`~sklearn_segment.penalty.SignalFeatures`.
@@ -20,7 +21,8 @@ _SHARED = {
     "change_loss": """
         loss : str, default="square"
             One of ``"square"``, ``"poisson"``, ``"negative_binomial"``, ``"mean_variance"``,
-            ``"linear"`` and ``"biweight"``. Only ``"square"`` takes several columns.
+            ``"linear"`` and ``"biweight"``. Only ``"square"`` takes several columns. ``"auto"``
+            chooses among the square loss and the last three, for each signal.
         min_segment_length : int, default=1
             The fewest rows in a segment, not counting omitted ones.
         outlier_threshold : float or "auto", default="auto"
@@ -57,6 +59,8 @@ _SHARED = {
     "fitted": """
         n_features_in_ : int
             The number of columns in a signal.
+        feature_names_in_ : ndarray of str
+            Their names, if the signals were frames that all have the same.
         """,
 }
 

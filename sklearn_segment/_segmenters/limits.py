@@ -33,9 +33,24 @@ def memory_limit() -> float:
 
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
         limits += [resource.getrlimit(cap)[0] for cap in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
-        with contextlib.suppress(OSError, ValueError):
-            limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+        limits += cgroup_limits(Path("/"))
     return min((limit for limit in limits if limit > 0), default=16e9)
+
+
+def cgroup_limits(root: Path) -> list[int]:
+    """The caps of this process's control group and of those above it, under versions 1 and 2."""
+    groups, limits = ["0::/"], []
+    with contextlib.suppress(OSError):
+        groups += (root / "proc/self/cgroup").read_text().splitlines()
+    for _, controllers, name in (line.split(":", 2) for line in groups):
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        mount, file = ("memory", "memory.limit_in_bytes") if controllers else ("", "memory.max")
+        own = Path(name.lstrip("/"))
+        for group in (own, *own.parents):
+            with contextlib.suppress(OSError, ValueError):  # no such group, or "max"
+                limits.append(int((root / "sys/fs/cgroup" / mount / group / file).read_text()))
+    return limits
 
 
 def check_sizes(n_segments: int, n_rows: int) -> None:

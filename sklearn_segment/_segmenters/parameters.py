@@ -17,7 +17,8 @@ def check_choice(name: str, value: Any, choices: Collection[Any], context: str =
 
 
 def check_algorithm(algorithm: Any, loss: str) -> str:
-    check_choice("algorithm", algorithm, ("auto", *LOSSES[loss].algorithms), f" for loss={loss!r}")
+    algorithms = () if loss == "auto" else LOSSES[loss].algorithms
+    check_choice("algorithm", algorithm, ("auto", *algorithms), f" for loss={loss!r}")
     return algorithm
 
 

@@ -56,9 +56,9 @@ class PeakProblem(Problem):
 
     def auto_penalty(self) -> float:
         penalty = peak_penalty(self.unsplit, self.unsplit_loss.variances, self.settings.broad)
-        return self.first_auto_penalty() if penalty is None else penalty / self.size_of_a_peak()
+        return self.schwarz_penalty() if penalty is None else penalty / self.size_of_a_peak()
 
-    def first_auto_penalty(self) -> float:
+    def schwarz_penalty(self) -> float:
         loss = self.unsplit_loss
         return block_penalty(loss.values, loss.weights, loss.variances) / self.size_of_a_peak()
 

@@ -20,6 +20,7 @@ from .surroundings import surroundings
 
 class _PeakSegmenter(PenalizedSegmenter):
     _finds_peaks = True
+    _named_penalties = ("auto", "bic", "learn")
     _losses = ("poisson", "square", "negative_binomial")
 
     edge_peaks: bool
@@ -47,7 +48,7 @@ class _PeakSegmenter(PenalizedSegmenter):
         self._widest_label = float(np.concatenate(widths).max(initial=0))
         return super()._lessons(examples, features, resolution)
 
-    def _feature_set(self) -> str:
+    def _feature_set(self, labeled: list[Example]) -> Any:
         return "local" if (self.penalty, self.features) == ("learn", "auto") else self.features
 
 

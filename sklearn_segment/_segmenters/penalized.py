@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 from itertools import islice
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ from ..penalty import ErrorCurveRegressor, SignalFeatures
 from ..penalty._feature_sets import AUTO_FEATURE, FEATURE_SETS, FORMAT, FeatureSet, Row, feature_set
 from . import tasks
 from .base import BaseSegmenter
+from .columns import warn_of_drowned_columns
 from .parameters import check_choice
 
 # penalty="learn" smooths its curves over more than this, so it need not place their steps exactly.
@@ -28,6 +29,7 @@ _RESOLUTION = 0.15
 # Fewer signals cannot show how the penalty grows with the noise, so it is learned as a multiple of
 # the automatic one. With more, that start does more harm than good.
 _FEW_SIGNALS = 20
+_MOST_SPREAD = 30  # between the deviations of signals that are taken to be in the same units
 
 
 class Example(NamedTuple):
@@ -38,6 +40,7 @@ class Example(NamedTuple):
 
 
 class PenalizedSegmenter(BaseSegmenter):
+    _named_penalties: ClassVar[tuple[str, ...]] = ("auto", "schwarz", "bic", "learn")
     _format = 1  # of a model that was stored without it, which gives each contig its own penalty
 
     penalty: Any
@@ -64,14 +67,20 @@ class PenalizedSegmenter(BaseSegmenter):
         penalty = self.penalty
         if hasattr(penalty, "fit") and hasattr(penalty, "predict"):
             return True
-        if isinstance(penalty, str) and penalty in ("auto", "bic", "learn"):
+        if isinstance(penalty, str) and penalty in self._named_penalties:
             return penalty == "learn"
         if isinstance(penalty, Real) and not isinstance(penalty, bool) and float(penalty) >= 0:
             return False
+        named = ", ".join(f'"{name}"' for name in self._named_penalties)
         raise ValueError(
-            'penalty must be a number that is not negative, "auto", "bic", "learn" or a '
-            f"regressor; got {penalty!r}."
+            f"penalty must be a number that is not negative, {named} or a regressor; "
+            f"got {penalty!r}."
         )
+
+    def _fit(self, samples: list[Sample]) -> None:
+        super()._fit(samples)
+        if self.penalty == "auto" and self.n_features_in_ > 1:
+            warn_of_drowned_columns(samples)
 
     def _learn(self, samples: Iterable[Sample]) -> None:
         for stale in ("penalty_estimator_", "features_"):
@@ -89,15 +98,13 @@ class PenalizedSegmenter(BaseSegmenter):
                 f"penalty={self.penalty!r} is learned from labels, but y holds none. "
                 'Give labels, a number, or penalty="auto".'
             )
-        features = self._feature_transformer()
-        if labeled:
-            table, curves = self._lessons(labeled, features, _RESOLUTION if own_recipe else 0)
-        else:
+        features = self._feature_transformer(self._feature_set(labeled))
+        if not labeled:
             table, curves = features.fit_transform(_signals(e.whole for e in examples), None), None
-        n_telling = 0 if curves is None else sum(len(curve.breaks) > 0 for curve in curves)
-        relative = n_telling < _FEW_SIGNALS or self._feature_set() == "local"
-        if own_recipe and relative and AUTO_FEATURE in getattr(table, "columns", ()):
-            regressor.set_params(offset=AUTO_FEATURE)
+        elif own_recipe:
+            features, table, curves = self._own_lessons(labeled, features, regressor)
+        else:
+            table, curves = self._lessons(labeled, features, 0)
         try:
             regressor.fit(table, curves)
         except TypeError as error:
@@ -109,12 +116,33 @@ class PenalizedSegmenter(BaseSegmenter):
             ) from error
         self.penalty_estimator_, self.features_, self._format = regressor, features, FORMAT
 
+    def _own_lessons(
+        self, labeled: list[Example], features: Any, regressor: ErrorCurveRegressor
+    ) -> tuple[Any, Any, np.ndarray]:
+        """The fitted features, their table and the curves. It also sets the regressor's offset."""
+        table, curves = self._lessons(labeled, features, _RESOLUTION)
+        name = features.features if isinstance(self.features, str) else None
+        telling = [e for e, curve in zip(labeled, curves, strict=True) if len(curve.breaks)]
+        if name == "auto" and (name := self._feature_set(telling)) != "auto":
+            features = self._feature_transformer(name)
+            table, curves = self._lessons(labeled, features, _RESOLUTION)
+        is_relative = len(telling) < _FEW_SIGNALS or name in ("relative", "local")
+        if is_relative and AUTO_FEATURE in getattr(table, "columns", ()):
+            regressor.set_params(offset=AUTO_FEATURE)
+        if (
+            name == "relative"
+        ):  # a column of zeros is no predictor, but is still added at prediction
+            pairs = zip(curves, table[AUTO_FEATURE], strict=True)
+            curves = object_array([curve._shifted(-offset) for curve, offset in pairs])
+            table = table.assign(**{AUTO_FEATURE: 0.0})
+        return features, table, curves
+
     def _examples(self, samples: Iterable[Sample]) -> list[Example]:
         """One for each penalty: for a sample with its contigs, or for a signal on its own."""
         known: dict[int, Sample] = {}
         examples: dict[int, Example] = {}
         for sample in samples:
-            whole = whole_of(sample, known)
+            whole = sample if self.loss == "auto" else whole_of(sample, known)
             example = examples.setdefault(id(whole), Example(whole, []))
             if len(sample.labels):
                 example.parts.extend(self._labeled_parts(sample))
@@ -150,13 +178,15 @@ class PenalizedSegmenter(BaseSegmenter):
         """The segmenter whose errors, without constraints, a penalty is learned from."""
         return self
 
-    def _feature_set(self) -> str:
-        """The name of the features, if `features` is a name."""
-        return self.features
+    def _feature_set(self, labeled: list[Example]) -> Any:
+        """What `features` stands for."""
+        if (self.penalty, self.features) != ("learn", "auto"):
+            return self.features
+        is_few = len(labeled) < _FEW_SIGNALS
+        return "relative" if is_few or self.loss == "auto" or _differ_in_units(labeled) else "auto"
 
-    def _feature_transformer(self) -> Any:
-        named = isinstance(self.features, str)
-        features = SignalFeatures(self._feature_set()) if named else clone(self.features)
+    def _feature_transformer(self, chosen: Any) -> Any:
+        features = SignalFeatures(chosen) if isinstance(chosen, str) else clone(chosen)
         for part in (features, *features.get_params().values()):
             if isinstance(part, SignalFeatures) and part.segmenter is None:
                 part.segmenter = clone(self._twin()).set_params(penalty="auto", features="auto")
@@ -168,8 +198,8 @@ class PenalizedSegmenter(BaseSegmenter):
             return [self.penalty] * len(samples)
         if self._learns() and not hasattr(self, "penalty_estimator_"):
             raise NotFittedError(f"penalty={self.penalty!r} was set after fit; fit again.")
-        if self._learns() and self._format == 1:
-            return self._predicted(samples)
+        if self.loss == "auto" or (self._learns() and self._format == 1):  # each contig its own
+            return self._predicted(samples) if self._learns() else ["auto"] * len(samples)
         known: dict[int, Sample] = {}
         wholes = [whole_of(sample, known) for sample in with_excerpts(samples)]
         if self._learns():
@@ -194,6 +224,12 @@ class PenalizedSegmenter(BaseSegmenter):
         """For SignalFeatures, whose set needs this segmenter's path."""
         task = partial(tasks.features, chosen=chosen)
         return self._map(task, samples, [(Labels.none(),)] * len(samples), "features")
+
+
+def _differ_in_units(examples: list[Example]) -> bool:
+    spreads = [example.whole.observed.values.std(axis=0).max() for example in examples]
+    low, high = np.quantile(spreads, [0.1, 0.9])
+    return bool(high > _MOST_SPREAD * low)
 
 
 def _signals(samples: Iterable[Sample]) -> np.ndarray:

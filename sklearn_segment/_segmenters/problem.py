@@ -32,7 +32,7 @@ class LossChoice(NamedTuple):
     options: dict[str, Any]
 
     def check(self, observed: Observed) -> None:
-        loss = LOSSES[self.name]
+        loss = LOSSES["square" if self.name == "auto" else self.name]
         if observed.n_columns > 1 and not loss.multivariate:
             possible = [name for name, other in LOSSES.items() if other.multivariate]
             raise ValueError(
@@ -82,7 +82,7 @@ class Problem(ABC):
                 f"There are {n_rows} rows, fewer than min_segment_length={min_length}."
             )
         self.observed = observed
-        self.loss = loss.on(observed)
+        self.choice, self.loss = loss, loss.on(observed)
         self.min_length = min(max(min_length, self.loss.min_rows), n_rows)
 
     def merge_ties(self, observed: Observed, choice: LossChoice) -> tuple[Observed, LossChoice]:
@@ -122,17 +122,18 @@ class Problem(ABC):
     def check_feasible(self) -> None:  # noqa: B027
         """Raise if the constraints cannot be met and making the problem has not shown it."""
 
+    @abstractmethod
     def auto_penalty(self) -> float:
-        return self.loss.auto_penalty()
+        """A penalty that needs no labels, and follows the units of the data."""
 
-    def first_auto_penalty(self) -> float:
-        """What "auto" was in format 1, whose learned models have it as a feature."""
-        return self.auto_penalty()
+    def schwarz_penalty(self) -> float:
+        """One for independent noise. It was "auto" in format 1, whose learned models read it."""
+        return self.loss.auto_penalty()
 
     def penalty(self, penalty: float | str) -> float:
         """The number that a `penalty` parameter stands for."""
-        if penalty == "auto":
-            return float(self.auto_penalty())
+        if penalty in ("auto", "schwarz"):
+            return float(self.auto_penalty() if penalty == "auto" else self.schwarz_penalty())
         return math.log(self.n_given) if penalty == "bic" else float(penalty)
 
     def events(self, model: Model) -> np.ndarray:
@@ -172,7 +173,14 @@ class Problem(ABC):
         indices = self.observed.signal_rows(model.changes)
         peaks, loss = self.describe_peaks(model), loss + self.loss_within_ties
         return Segmentation(
-            self.observed.signal, indices, loss, penalty, parameters, peaks, **penalties
+            self.observed.signal,
+            indices,
+            loss,
+            penalty,
+            parameters,
+            peaks,
+            loss_name=self.choice.name,
+            **penalties,
         )
 
     def describe_peaks(self, model: Model) -> dict[str, np.ndarray] | None:

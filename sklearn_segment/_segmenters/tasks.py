@@ -95,7 +95,8 @@ def error_curve(problem: Problem, labels: Labels, *, grid: np.ndarray | None) ->
 
 def features(problem: Problem, *, chosen: FeatureSet, search: Search | None = None) -> Row:
     """A signal's features, with those of its path. A search so far saves solves."""
-    automatic = problem.first_auto_penalty if chosen.format == 1 else problem.auto_penalty
+    is_automatic = chosen.relative or (problem.finds_peaks and chosen.format > 1)
+    automatic = problem.auto_penalty if is_automatic else problem.schwarz_penalty
     penalties = [automatic()] if chosen.with_path else []
     if chosen.counts:
         search = search or Search(problem.prober(Labels.none()))

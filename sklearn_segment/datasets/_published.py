@@ -12,8 +12,11 @@ from .._data.samples import object_array
 from .._data.signal import Signal
 from ._cache import cached_table, data_folder
 
-_LOPART_URL = "https://github.com/tdhock/LOPART-paper/raw/master"
-_BENCHMARK_URL = "https://github.com/tdhock/neuroblastoma-data/raw/master/data"
+# By commit, whose hash fixes the content.
+_LOPART_URL = "https://github.com/tdhock/LOPART-paper/raw/a5c4f8a406e675dad1b97f665cd61a6c756df4b6"
+_BENCHMARK_URL = (
+    "https://github.com/tdhock/neuroblastoma-data/raw/ff51e847a4d7b2fe61c1ad7e5f17c4d039aa2c9d/data"
+)
 
 
 def fetch_lopart(

@@ -18,6 +18,7 @@ class Report:
     sample: str | None
     contig: str
     one_based: bool
+    loss: str | None
     segments: Columns
     measured: Columns
     peaks: Columns | None
@@ -32,6 +33,7 @@ class Report:
             signal.sample,
             signal.contig or name,
             signal._one_based,
+            result.loss_name,
             result._segment_columns(),
             _measured(result),
             None if result._peaks is None else result._peak_columns(enrichment=True),

@@ -67,7 +67,7 @@ def write_bed(
           from 1 as by DNAcopy and CNVkit.
         - ``"csv"``, ``"tsv"``: ``signal`` and the columns of ``peaks_to_frame(enrichment=True)``
           or, for a changepoint model, of ``to_frame``. Several samples add ``sample`` and
-          ``contig``.
+          ``contig``, and several losses add ``loss``.
     """
     format = choose_format(path, format, "bed")
     results = [segmentations] if isinstance(segmentations, Segmentation) else segmentations
@@ -103,7 +103,7 @@ def save(path: Path, text: str) -> None:
         sink.write(text.encode())
 
 
-def as_text(reports: Sequence[Report], format: str) -> str:
+def as_text(reports: Sequence[Report], format: str, name_losses: bool = False) -> str:
     several = len({report.sample for report in reports}) > 1
     if format == "bedGraph" and several:
         return "".join(
@@ -113,6 +113,8 @@ def as_text(reports: Sequence[Report], format: str) -> str:
     if format not in ("csv", "tsv", "seg"):
         return _joined([_track(report, format, several) for report in reports], "\t", header=False)
     tables = [_seg(each) if format == "seg" else _table(each, several) for each in reports]
+    if format != "seg" and (name_losses or len({report.loss for report in reports} - {None}) > 1):
+        tables = _with_losses(reports, tables)
     for report, table in zip(reports, tables, strict=True):
         if list(table) != list(tables[0]):
             columns = f"{list(table)}, not {list(tables[0])}"
@@ -151,6 +153,17 @@ def _table(report: Report, several: bool) -> Columns:
         names |= {"sample": report.sample or "", "contig": report.contig}
     n_rows = len(next(iter(columns.values())))
     return _repeated(n_rows, **{title: guarded(name) for title, name in names.items()}) | columns
+
+
+def _with_losses(reports: Sequence[Report], tables: list[Columns]) -> list[Columns]:
+    """Each with the name of its loss, and blanks for the parameters of the others'."""
+    parameters = [name for name in ("slope", "variance") if any(name in each for each in tables)]
+    filled = []
+    for report, table in zip(reports, tables, strict=True):
+        blanks = np.full(len(table["signal"]), np.nan)
+        own = {name: table.pop(name, blanks) for name in parameters}
+        filled.append(table | own | _repeated(len(blanks), loss=report.loss))
+    return filled
 
 
 def _check_genomic(report: Report, format: str) -> None:

@@ -55,7 +55,7 @@ def label_errors(y_true: Any, y_pred: Any) -> pd.DataFrame:
             labels = parse_table(table)
             order = labels.distinct_order()
             labels = labels.take(order)
-            counts = _count(labels, prediction)
+            counts = count_in_labels(labels, prediction)
         frames.append(pd.DataFrame(table).iloc[order] if len(labels) else _no_labels())
         counted.append(counts)
         statuses.append(labels.judge(counts))
@@ -113,7 +113,7 @@ def _statuses(y_true: Any, y_pred: Any) -> Iterator[np.ndarray]:
     for i, (table, prediction) in enumerate(_pair(y_true, y_pred)[0]):
         with naming(f"Signal {i}"):
             labels = parse_labels(table)
-            yield labels.judge(_count(labels, prediction))
+            yield labels.judge(count_in_labels(labels, prediction))
 
 
 def _is_many(y_true: Any, y_pred: Any) -> bool:
@@ -164,7 +164,7 @@ def _as_regions_and_events(table: Any, result: Any) -> tuple[Any, Any]:
     return table, events
 
 
-def _count(labels: Labels, prediction: Any) -> np.ndarray:
+def count_in_labels(labels: Labels, prediction: Any) -> np.ndarray:
     events, zone = as_coordinates(prediction, "Predictions")
     if len(labels) == 0 or events.size == 0:
         return np.zeros(len(labels), dtype=np.int64)

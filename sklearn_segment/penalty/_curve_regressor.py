@@ -4,6 +4,7 @@ from itertools import product
 from typing import Any, Self
 
 import numpy as np
+from joblib import effective_n_jobs
 from sklearn.utils import check_random_state
 from sklearn.utils.parallel import Parallel, delayed
 from threadpoolctl import threadpool_limits
@@ -130,7 +131,7 @@ class ErrorCurveRegressor(PenaltyRegressor):
             groups = guess_groups(X, smooth(excess, 2), rng)
         if not (folds := inner_folds(self.cv, X, groups)):
             return _MIXTURES[-1]
-        fitted = Parallel(self.n_jobs, prefer="threads")(
+        fitted = Parallel(effective_n_jobs(self.n_jobs), prefer="threads")(
             delayed(_fit_fold)(
                 self.estimator, rng.randint(2**31 - 1), X, expanded, excess, tables, train, test
             )

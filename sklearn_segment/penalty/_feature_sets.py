@@ -54,6 +54,13 @@ def basic_features(observed: Observed) -> Row:
     }
 
 
+def relative_features(observed: Observed) -> Row:
+    """The size, and the noise and the range over the spread."""
+    row = basic_features(observed)
+    names = ("noise", "roughness", "range")
+    return size_features(observed) | {f"{n}.sd.log": row[f"{n}.log"] - row["sd.log"] for n in names}
+
+
 def paper_features(observed: Observed) -> Row:
     """The 365 features of Hocking, Rigaill, Fearnhead and Bourque (2020), section 4.2.
 
@@ -90,6 +97,7 @@ class FeatureSet(NamedTuple):
     of_values: Callable[[Observed], Row]
     with_path: bool = False
     counts: tuple[int, ...] = ()
+    relative: bool = False  # only the automatic penalty has units
     format: int = FORMAT  # of the stored model, which decides what the automatic penalty is
 
     def row(self, observed: Observed, penalties: Sequence[float] = ()) -> Row:
@@ -100,7 +108,9 @@ class FeatureSet(NamedTuple):
         # A signal too short for a count gets a penalty far below any other of its own.
         floor = 1e-3 * min((each for each in penalties if each > 0), default=np.inf)
         names = [AUTO_FEATURE, *(f"onset.{count}.log" for count in self.counts)]
-        return row | dict(zip(names, np.log(np.maximum(penalties, floor)).tolist(), strict=True))
+        logs = np.log(np.maximum(penalties, floor))
+        logs[1:] -= logs[0] * self.relative
+        return row | dict(zip(names, logs.tolist(), strict=True))
 
 
 _COUNTS = (1, 2, 4, 8, 16)
@@ -109,7 +119,8 @@ FEATURE_SETS = {
     "size": FeatureSet(size_features),
     "basic": FeatureSet(basic_features),
     "path": FeatureSet(size_features, True, _COUNTS),
-    "local": FeatureSet(no_features, True),
+    "local": FeatureSet(no_features, True, relative=True),
+    "relative": FeatureSet(relative_features, True, _COUNTS, relative=True),
     "paper": FeatureSet(paper_features),
 }
 

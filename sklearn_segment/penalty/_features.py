@@ -19,14 +19,16 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
 
     Parameters
     ----------
-    features : {"paper", "size", "basic", "path", "auto", "local"}, default="paper"
+    features : {"paper", "size", "basic", "path", "auto", "relative", "local"}, default="paper"
         Which set. The first column of each but ``"local"`` is ``"n.loglog"``, ``log log n``.
 
         - ``"size"``: that column alone, as in the LOPART paper.
         - ``"basic"``: the logs of total weight, noise, spread and range.
-        - ``"path"``: the log of the automatic penalty, and of the penalties at which the signal
-          first has 1, 2, 4, 8 and 16 changes or peaks.
+        - ``"path"``: the log of the ``"schwarz"`` penalty, or for peaks of the automatic one, and
+          of the penalties at which the signal first has 1, 2, 4, 8 and 16 changes or peaks.
         - ``"auto"``: the last two together; for peaks, without the five onsets.
+        - ``"relative"``: the log of the automatic penalty, and the other features of ``"auto"`` as
+          ratios, which have no units.
         - ``"local"``: the log of the automatic penalty alone. For peaks, it is the one set that
           does not depend on the length of a contig.
         - ``"paper"``: the 365 features of Hocking, Rigaill, Fearnhead and Bourque (2020).

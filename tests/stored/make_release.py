@@ -20,6 +20,10 @@ from sklearn_segment.penalty import SquaredHingeRegressor
 
 changes = make_changepoints(10, n_points=200, random_state=0)
 peaks = make_peaks(2, random_state=0)
+contigs = make_peaks(4, random_state=1)
+for i, signal in enumerate(contigs[0]):
+    signal.name = signal.contig = f"chr{i % 2}"
+    signal.sample = "ab"[i // 2]
 stored = []
 for model, (X, y) in [
     (LabeledOptimalPartitioning("learn"), changes),
@@ -27,7 +31,9 @@ for model, (X, y) in [
     (BinarySegmentation(), changes),
     (SegmentNeighborhood(3), changes),
     (UpDownPeakSegmenter("learn"), peaks),
-    (LabeledPeakSegmenter(), peaks),
+    (LabeledPeakSegmenter(broad=True), peaks),
+    (OptimalPartitioning("learn", loss="auto"), changes),
+    (LabeledPeakSegmenter("learn"), contigs),
 ]:
     model.fit(X, y)
     curve, path = model.error_curves(X[0], y[0]), model.path(X[0], max_segments=15)
