@@ -9,7 +9,7 @@ from .._data.observed import Observed
 from .._data.signal import Signal
 from .._numbers import median
 from .._solvers.noise import noise_variance
-from .judge import Judge, fits_spikes, without_spikes
+from .judge import Judge, Verdict, fits_spikes, without_spikes
 from .problem import Problem
 
 # Makes a problem without labels, of rows that each stand for so many, under the named loss.
@@ -20,6 +20,7 @@ _FEWEST_HELD_VALUES = 20
 # Beyond the first, a quick test may vouch for independence. Blocks of rows are averaged beyond the
 # second, or beyond the first where the solver is quadratic in the length of a segment.
 _LONG, _LONGEST = 5_000, 100_000
+_LEAST_SPREAD = 0.1  # deviance for each row, as where half of the rows have 1.5 times the deviation
 _MOST_QUADRATIC_STEPS = 5e9  # some seconds
 
 
@@ -56,20 +57,24 @@ def automatic_loss(observed: Observed, pose: Pose) -> str:
     rows = np.arange(n_rows) if rows is None else rows
     rows = rows[:: -(-len(rows) // _LONG)]
     judged = observed if len(rows) == n_rows else _averaged(observed, rows)
-    has_spikes = _has_spikes(judged if n_rows <= _LONG else observed)
-    costs = {}
-    for loss in ("square", "biweight", "linear", "mean_variance"):
-        if loss != "biweight" or has_spikes:
-            problem = pose(judged, n_rows // len(rows), loss)
-            _, n_changes, costs[loss] = Judge(problem).verdict(_least_penalty(problem))
-            if loss in ("linear", "mean_variance"):
-                is_quick = n_rows**2 / (n_changes + 1) <= _MOST_QUADRATIC_STEPS
-                costs[loss] += 2 * math.log(len(rows)) if is_quick else math.inf
-    best = min(costs, key=costs.__getitem__)
-    if best == "square" and has_spikes and n_rows > _LONG:  # averaging hid them
-        level = pose(observed, 1, "square")
-        return "biweight" if fits_spikes(level.solve(_least_penalty(level))) else best
-    return best
+
+    def verdict(loss: str) -> Verdict:
+        problem = pose(judged, n_rows // len(rows), loss)
+        return Judge(problem).verdict(_least_penalty(problem))
+
+    level, best = "square", verdict("square")
+    if n_rows > _LONG:  # averages hide spikes
+        whole = pose(observed, 1, "square")
+        level = "biweight" if fits_spikes(whole.solve(_least_penalty(whole))) else level
+    elif _has_spikes(judged) and (robust := verdict("biweight")).cost < best.cost:
+        level, best = "biweight", robust
+    costs, margin = {level: best.cost}, 2 * math.log(len(rows))
+    for loss, least in [("linear", margin), ("mean_variance", margin + _LEAST_SPREAD * len(rows))]:
+        rival = verdict(loss)
+        rival = rival._replace(price=rival.price + least)
+        if rival.beats(best) and n_rows**2 / (rival.n_changes + 1) <= _MOST_QUADRATIC_STEPS:
+            costs[loss] = rival.cost
+    return min(costs, key=costs.__getitem__)
 
 
 def _has_spikes(observed: Observed) -> bool:

@@ -9,24 +9,44 @@ from scipy.ndimage import median_filter
 
 from .._numbers import MEDIAN_OF_CHI_SQUARE
 from .._solvers.noise import noise_variance
-from ..penalty._noise_models import centered, drift_deviance, looks_independent, noise_deviance
+from ..penalty._noise_models import (
+    FLOOR,
+    centered,
+    curve_deviance,
+    drift_deviance,
+    looks_independent,
+    noise_deviance,
+)
 from .problem import Model, Problem
 
-# In units of deviance, each of k changes in n rows costs _PLACE log(n / (k + 1)) + _SIZE, and
-# _FURTHER for each parameter beyond a mean. It gets back _STABLE for each factor e of the penalties
-# that select its model. Against a line or a season, a change need only earn _ABRUPT.
-_PLACE, _SIZE, _FURTHER, _STABLE, _ABRUPT = 2.2, 3.4, 1.5, 3.0, 3.6
+# In units of deviance, each of k changes in n rows costs _PLACE log(n / (k + 1)) + _SIZE, and more
+# for a slope, a variance or another column. It gets back _STABLE for each factor e of the penalties
+# that select its model. Against a line or a season, it need only earn _ABRUPT times that log.
+_PLACE, _SIZE, _STABLE, _ABRUPT = 2.2, 3.25, 3.0, 1.5
+_COLUMN, _FURTHER = 1.5, {"linear": 7.0, "mean_variance": 1.5}
 _RUNG = math.sqrt(2)
 _SPIKE = 4.0  # deviations from the median of five rows
+_STILL, _RARE_EVENTS = 0.7, 0.75
 _NEAR = 31  # rows whose noise a spike must also stand out from
 
 
 class Verdict(NamedTuple):
-    """`cost` compares the losses of one signal. It leaves lines to the loss that has them."""
+    """The best model of one loss. Its deviance leaves lines to the loss that has them."""
 
     penalty: float
     n_changes: int
-    cost: float
+    deviance: float
+    price: float  # of its changes
+    allowance: float  # what each must earn against a smooth rival
+
+    @property
+    def cost(self) -> float:
+        return self.deviance + self.price
+
+    def beats(self, other: "Verdict") -> bool:
+        """It costs less, and not merely by smoothing over changes that are abrupt."""
+        saved = other.allowance * (other.n_changes - self.n_changes)
+        return self.cost < other.cost and (saved <= 0 or self.deviance - other.deviance < saved)
 
 
 class _Rung(NamedTuple):
@@ -61,8 +81,15 @@ class Judge:
         """The best under noise alone, unless a smaller one does as well about a line or a season."""
         deviations = np.sqrt([noise_variance(column, self.weights) for column in self.table])
         table = self.table[deviations > 0] / deviations[deviations > 0, None]
-        table = np.array([without_spikes(column, self.weights) for column in table])
         rungs, n_rows = list(self.ladder(least / 2)), self.table.shape[1]
+        flickers = [_flicker(column) for column in table]
+        if min(flickers) > _RARE_EVENTS:  # they are the noise, and their rate may change
+            rungs = [rung for rung in rungs if not (np.diff(rung.model.changes) == 1).any()]
+        else:
+            pairs = zip(table, flickers, strict=True)
+            table = np.array(
+                [_coarse(c) if f else without_spikes(c, self.weights) for c, f in pairs]
+            )
         noise, drift = np.full((2, len(rungs)), np.inf)
         for i, rung in enumerate(rungs):
             bounds = self.problem.bounds(rung.model.changes)
@@ -70,21 +97,24 @@ class Judge:
             # A model below the least penalty is only there to show that the noise is independent.
             is_low = rung.high < 0.99 * least
             noise[i] = constant + sum(noise_deviance(each, bounds, is_low) for each in residuals)
+            if self.loss == "linear" and not is_low:
+                noise[i] = min(noise[i], curve_deviance(residuals[0]))
             if not is_low:
                 drift[i] = constant + sum(drift_deviance(each, bounds) for each in residuals)
 
         sizes = np.array([len(rung.model.changes) for rung in rungs])
-        has_two = self.loss in ("linear", "mean_variance")
-        further = _FURTHER * (len(table) - 1 + has_two)
-        costs = sizes * (_PLACE * np.log(n_rows / (sizes + 1)) + _SIZE + further)
-        stable = _STABLE * sizes * np.log([rung.high / rung.low for rung in rungs])
-        abrupt, smooth = (int(np.argmin(each + costs - stable)) for each in (noise, drift))
-        saved = (sizes[abrupt] - sizes[smooth]) * (_ABRUPT + further)
+        further = _COLUMN * (len(table) - 1) + _FURTHER.get(self.loss, 0)
+        stable = _STABLE * np.log([rung.high / rung.low for rung in rungs])
+        lengths = np.log(n_rows / (sizes + 1))
+        allowances = _ABRUPT * lengths + further
+        prices = sizes * (_PLACE * lengths + _SIZE + further - stable)
+        abrupt, smooth = (int(np.argmin(each + prices)) for each in (noise, drift))
+        saved = (sizes[abrupt] - sizes[smooth]) * allowances[abrupt]
         best = smooth if saved > 0 and drift[smooth] - noise[abrupt] < saved else abrupt
         model, low, high = rungs[best]
-        cost = min(noise[best], drift[best] + 2 * math.log(n_rows)) + costs[best]
+        deviance = min(noise[best], drift[best] + 2 * math.log(n_rows))
         penalty = least if low <= 1.01 * least else math.sqrt(low * high)
-        return Verdict(penalty, len(model.changes), cost)
+        return Verdict(penalty, len(model.changes), deviance, prices[best], allowances[best])
 
     def ladder(self, penalty: float) -> Iterator[_Rung]:
         """The models of ever higher penalties, up to that of no change."""
@@ -121,6 +151,20 @@ class Judge:
 def fits_spikes(model: Model) -> bool:
     """Whether segments of a row or two are common in it."""
     return np.count_nonzero(np.diff(model.changes) <= 2) > len(model.changes) // 20
+
+
+def _flicker(column: np.ndarray) -> float:
+    """In a series that mostly stands still, the share of its moves that go out and straight back."""
+    moves = np.diff(column) != 0
+    if not 0 < moves.mean() < 1 - _STILL:
+        return 0.0
+    return 2 * np.count_nonzero(moves[:-1] & (column[:-2] == column[2:])) / np.count_nonzero(moves)
+
+
+def _coarse(column: np.ndarray) -> np.ndarray:
+    """In units in which the variance of its rounding is the floor, or every tick would be abrupt."""
+    steps = np.abs(np.diff(column))
+    return column * (math.sqrt(12 * FLOOR) / steps[steps > 0].min())
 
 
 def without_spikes(column: np.ndarray, weights: np.ndarray | None) -> np.ndarray:

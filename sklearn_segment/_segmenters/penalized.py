@@ -121,9 +121,9 @@ class PenalizedSegmenter(BaseSegmenter):
     ) -> tuple[Any, Any, np.ndarray]:
         """The fitted features, their table and the curves. It also sets the regressor's offset."""
         table, curves = self._lessons(labeled, features, _RESOLUTION)
-        name = features.features if isinstance(self.features, str) else None
+        name = features.features if isinstance(features, SignalFeatures) else None
         telling = [e for e, curve in zip(labeled, curves, strict=True) if len(curve.breaks)]
-        if name == "auto" and (name := self._feature_set(telling)) != "auto":
+        if name == self.features == "auto" and (name := self._feature_set(telling)) != "auto":
             features = self._feature_transformer(name)
             table, curves = self._lessons(labeled, features, _RESOLUTION)
         is_relative = len(telling) < _FEW_SIGNALS or name in ("relative", "local")

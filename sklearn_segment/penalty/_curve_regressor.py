@@ -49,7 +49,7 @@ class ErrorCurveRegressor(PenaltyRegressor):
     offset : str or int, optional
         The name or number of a feature that is itself a log penalty. Curves are then learned
         relative to it, which carries over to signals of another scale. Where the pooled curve
-        alone is used, the offset itself is kept unless another penalty makes fewer errors.
+        alone is used, the penalty stays as near the offset as the fewest errors allow.
     cv : int, splitter or iterable, default=5
         The inner folds. Given a number, they keep `groups` together. Without groups they keep
         together the signals that share a telling feature exactly, as samples of one genomic

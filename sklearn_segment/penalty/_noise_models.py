@@ -14,21 +14,25 @@ from scipy.linalg.lapack import dptsv
 # The noise is AR(1) with one of these factors, from independent to all but a random walk, plus
 # independent noise of one of these variances.
 _FACTORS = 1 - np.array([1, 0.8, 0.65, 0.5, 0.35, 0.25, 0.15, 0.1, 0.05, 0.025, 0.01, 3e-3, 3e-4])
-_WHITE = np.array([0, 0.3, 1, 3, 10, 30, 100, 1000])
+_WHITE = np.array([0, 0.3, 1, 3, 10, 30, 100, 1e3, 1e4, 1e5, 1e6, 1e7])
 _PARAMETER = 2.0  # as Akaike has it: to overlook dependence costs more than to suspect it
 _N_BANDS = 40
 _FEWEST_CYCLES = 1.5
-_FLOOR = 1e-6  # of a variance, so that rounding does not choose among models that fit exactly
+FLOOR = 1e-6  # of a variance, so that rounding does not choose among models that fit exactly
 
 
 def noise_deviance(residuals: np.ndarray, bounds: np.ndarray, independent: bool) -> float:
     """Under stationary noise or a random walk, or under `independent` noise alone."""
     if independent:
-        return (len(residuals) - 1) * math.log(
-            residuals @ residuals / (len(residuals) - 1) + _FLOOR
-        )
+        return (len(residuals) - 1) * math.log(residuals @ residuals / (len(residuals) - 1) + FLOOR)
     refitted = _autoregression(residuals, bounds) + _PARAMETER
     return min(_whittle(residuals), refitted)
+
+
+def curve_deviance(residuals: np.ndarray) -> float:
+    """Where the steps are such noise. It is to lines what a random walk is to levels."""
+    n_rows = len(residuals)
+    return _whittle(np.diff(residuals)) * (n_rows - 1) / (n_rows - 2) + _PARAMETER
 
 
 def drift_deviance(residuals: np.ndarray, bounds: np.ndarray) -> float:
@@ -72,7 +76,7 @@ def _whittle(residuals: np.ndarray) -> float:
     n_free = len(residuals) - 1
     firsts, precisions, constants = _spectra(len(residuals))
     power = np.add.reduceat(dct(residuals, norm="ortho") ** 2, firsts)
-    return float(np.min(n_free * np.log(precisions @ power / n_free + _FLOOR) + constants))
+    return float(np.min(n_free * np.log(precisions @ power / n_free + FLOOR) + constants))
 
 
 @lru_cache(maxsize=32)
@@ -109,7 +113,7 @@ def _autoregression(residuals: np.ndarray, bounds: np.ndarray) -> float:
     factors = factors[:, 0]
     determinants = ((n_rows - 2) * (1 - factors) + 2) / (n_rows * (1 + factors))
     return float(
-        np.min((n_rows - 1) * np.log(squares / (n_rows - 1) + _FLOOR) + np.log(determinants))
+        np.min((n_rows - 1) * np.log(squares / (n_rows - 1) + FLOOR) + np.log(determinants))
     )
 
 

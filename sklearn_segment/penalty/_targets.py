@@ -27,15 +27,17 @@ def target_intervals(curves: list[ErrorCurve]) -> np.ndarray:
 def best_constant(curves: list[ErrorCurve], prefer_zero: bool = False) -> float:
     """The middle of the widest interval of log penalties with the fewest errors in all.
 
-    Relative to a penalty that is itself a good guess, 0 is kept if no other does better, or moved
-    just far enough from where the errors rise.
+    Relative to a penalty that is itself a good guess, it is the nearest to 0 that has the fewest
+    errors and is not close to where they rise.
     """
     breaks, errors = sum_steps([c.breaks for c in curves], [c.errors for c in curves])
-    if prefer_zero and errors[breaks.searchsorted(0, "right")] == errors.min():
-        walls = breaks[(errors[1:] > errors.min()) | (errors[:-1] > errors.min())]
-        low, high = walls[walls <= 0].max(initial=-np.inf), walls[walls > 0].min(initial=np.inf)
-        margin = min(_MARGIN, (high - low) / 2)
-        return float(np.clip(0, low + margin, high - margin))
+    if prefer_zero:
+        is_best = np.pad(errors == errors.min(), 1)
+        low, high = (
+            np.pad(breaks, 1, constant_values=(-np.inf, np.inf))[np.diff(is_best)].reshape(-1, 2).T
+        )
+        margins = np.minimum(_MARGIN, (high - low) / 2)
+        return float(min(np.clip(0, low + margins, high - margins), key=abs))
     low, high = widest_minimum(breaks, errors)
     if np.isfinite(low) and np.isfinite(high):
         return (low + high) / 2

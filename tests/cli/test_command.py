@@ -117,7 +117,7 @@ def errors_of(text):
 
 def test_the_main_job(run):
     errors = errors_of(run("evaluate", "--dataset", "simulated"))
-    assert errors["learn"] < errors["auto"] / 4
+    assert max(errors["learn"], errors["auto"]) < errors["bic"] / 4
 
 
 @pytest.mark.parametrize("hold_out", ["signals", "labels"])

@@ -212,8 +212,8 @@ def test_one_labeled_row():
 
 def test_features_by_name_or_as_a_transformer():
     options = [
-        "auto",
-        SignalFeatures("auto"),
+        "relative",
+        SignalFeatures("relative"),
         make_pipeline(SignalFeatures("auto"), StandardScaler()),
     ]
     named, given, piped = (OptimalPartitioning("learn", features=f).fit(X, Y) for f in options)
