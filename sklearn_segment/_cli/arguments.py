@@ -83,7 +83,7 @@ def _add_segmentation(command: argparse.ArgumentParser) -> None:
     add(
         "--penalty",
         type=_penalty,
-        help="a number, auto, schwarz, bic or learn (default: learn if there are labels, else auto)",
+        help="a number, auto, schwarz, bic or learn (default: learn with labels, else auto)",
     )
     add(
         "-o",
@@ -138,7 +138,8 @@ def _add_evaluation(command: argparse.ArgumentParser) -> None:
         "--penalty",
         type=_penalty,
         action="append",
-        help="a number, auto, schwarz, bic or learn; may be repeated (default: bic, auto, learn)",
+        help="a number, auto, schwarz, bic or learn; may be repeated "
+        "(default: bic, auto and learn)",
     )
     add(
         "--hold-out",

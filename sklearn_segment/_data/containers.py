@@ -11,7 +11,7 @@ _FEWEST_STEPS = 4
 
 
 def is_foreign(item: Any) -> bool:
-    return _library_of(item) in ("xarray", *_THROUGH_NARWHALS)
+    return type(item) is not np.ndarray and _library_of(item) in ("xarray", *_THROUGH_NARWHALS)
 
 
 def as_pandas(item: Any) -> Any:
@@ -47,7 +47,7 @@ def warn_of_an_axis(frame: pd.DataFrame) -> None:
                 warnings.warn(
                     f"Column {name!r} rises in even steps, but is segmented as values. If it "
                     f"holds the positions, use set_index({name!r}), or Signal(positions=...).",
-                    stacklevel=4,
+                    stacklevel=5,
                 )
 
 

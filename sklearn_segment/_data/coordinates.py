@@ -18,6 +18,8 @@ class Coordinates(NamedTuple):
 
 def as_coordinates(values: Any, what: str) -> Coordinates:
     """Convert to int64, float64, datetime64 or timedelta64; `what` names the values in errors."""
+    if type(values) is np.ndarray and values.dtype == np.int64:
+        return Coordinates(values)
     if isinstance(getattr(values, "dtype", None), pd.DatetimeTZDtype):
         times = pd.DatetimeIndex(values)
         return Coordinates(_complete(times.tz_convert(None).to_numpy(), what), times.tz)

@@ -71,11 +71,8 @@ class Signal:
     ) -> None:
         values, positions = as_pandas(values), as_pandas(positions)
         if isinstance(values, pd.DataFrame):
-            if positions is None and _index_positions(values.index) is None:
-                values = with_time_as_index(values)
-            if positions is None and _index_positions(values.index) is None:
-                warn_of_an_axis(values)
-            self._columns = tuple(values.columns)
+            values = frame = values if positions is not None else _with_axis(values)
+            self._columns = tuple(frame.columns)
         if isinstance(values, _PANDAS):
             positions = _index_positions(values.index) if positions is None else positions
             if name is None and isinstance(values, pd.Series):
@@ -132,22 +129,23 @@ class Signal:
         check_gaps(gaps)
         _check_intervals(first, last, len(heights), may_overlap=gaps == "missing")
         first = first.astype(np.result_type(first, last), copy=False)
-        bin_ends = None
+        names = {"name": name, "sample": sample, "contig": contig}
         if gaps == "missing":
+            own = last - first if weights is None else weights
+            signal = cls(heights, positions=first, weights=own, **names)
             if weights is not None or (first[1:] != last[:-1]).any():
-                bin_ends = np.maximum.accumulate(last)
-            weights = last - first if weights is None else weights
-        elif weights is not None:
+                signal._ends = np.maximum.accumulate(last)
+            signal._end = last.max()
+            return signal
+        if weights is not None:
             raise ValueError('The weight of a run is its length; weights need gaps="missing".')
-        else:
-            if len(before := np.flatnonzero(first[1:] > last[:-1])):
-                first = np.insert(first, before + 1, last[before])
-                heights = np.insert(heights, before + 1, 0, axis=0)
-            weights = np.diff(first, append=last[-1])
-        signal = cls(
-            heights, positions=first, weights=weights, name=name, sample=sample, contig=contig
-        )
-        signal._end, signal._ends = last.max(), bin_ends
+        if len(before := (first[1:] > last[:-1]).nonzero()[0]):
+            first = np.insert(first, before + 1, last[before])
+            heights = np.insert(heights, before + 1, 0, axis=0)
+        signal, lengths = cls(heights, **names), np.empty(len(first))
+        np.subtract(first[1:], first[:-1], out=lengths[:-1])
+        lengths[-1] = last[-1] - first[-1]
+        signal._positions, signal._weights, signal._end = first, lengths, last[-1]
         return signal
 
     @property
@@ -261,9 +259,17 @@ def _index_positions(index: pd.Index) -> pd.Index | None:
     return index if is_time or index.name is not None else None
 
 
+def _with_axis(frame: pd.DataFrame) -> pd.DataFrame:
+    """Its positions may be in a column."""
+    if _index_positions(frame.index) is None:
+        frame = with_time_as_index(frame)
+    if _index_positions(frame.index) is None:
+        warn_of_an_axis(frame)
+    return frame
+
+
 def _as_values(values: Any) -> np.ndarray:
-    values = as_pandas(values)
-    if isinstance(values, _PANDAS):
+    if isinstance(values := as_pandas(values), _PANDAS):
         values = _pandas_values(values)
     elif isinstance(values, np.ma.MaskedArray):
         values = np.ma.filled(values.astype(np.float64), np.nan)

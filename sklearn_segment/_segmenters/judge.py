@@ -78,7 +78,7 @@ class Judge:
         return float(residuals[1:] @ residuals[:-1] / (residuals @ residuals or 1))
 
     def verdict(self, least: float) -> Verdict:
-        """The best under noise alone, unless a smaller one does as well about a line or a season."""
+        """The best under noise alone, unless a smaller one does as well about a line or season."""
         deviations = np.sqrt([noise_variance(column, self.weights) for column in self.table])
         table = self.table[deviations > 0] / deviations[deviations > 0, None]
         rungs, n_rows = list(self.ladder(least / 2)), self.table.shape[1]
@@ -150,11 +150,11 @@ class Judge:
 
 def fits_spikes(model: Model) -> bool:
     """Whether segments of a row or two are common in it."""
-    return np.count_nonzero(np.diff(model.changes) <= 2) > len(model.changes) // 20
+    return bool(np.count_nonzero(np.diff(model.changes) <= 2) > len(model.changes) // 20)
 
 
 def _flicker(column: np.ndarray) -> float:
-    """In a series that mostly stands still, the share of its moves that go out and straight back."""
+    """If the series mostly stands still, the share of its moves that go out and straight back."""
     moves = np.diff(column) != 0
     if not 0 < moves.mean() < 1 - _STILL:
         return 0.0
@@ -162,7 +162,7 @@ def _flicker(column: np.ndarray) -> float:
 
 
 def _coarse(column: np.ndarray) -> np.ndarray:
-    """In units in which the variance of its rounding is the floor, or every tick would be abrupt."""
+    """In units where the variance of its rounding is the floor, so that a tick proves little."""
     steps = np.abs(np.diff(column))
     return column * (math.sqrt(12 * FLOOR) / steps[steps > 0].min())
 

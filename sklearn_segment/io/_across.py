@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._data.signal import Signal
+from ._bulk import NUMBERS, TEXT, as_text
 from ._cells import Cells
 from ._columns import require
 from ._gaps import refuse
-from ._table import NUMBERS, TEXT
 from ._text import notes
 from ._times import read_times
 
@@ -33,7 +33,9 @@ def read_across(
         for at, chunk in chunks
     ])[:, order]  # fmt: skip
     refuse(table.path, lines, np.isinf(values), "the value is infinite.")
-    texts = {i: [cell.strip() for chunk in chunks for cell in chunk.columns[i]] for i in keys}
+    texts = {
+        i: [cell.strip() for chunk in chunks for cell in as_text(chunk.columns[i])] for i in keys
+    }
     # The first column that tells the rows apart names them, or else the first few that do.
     choices = [[i] for i in keys] + [keys[:n] for n in range(2, len(keys) + 1)]
     for chosen in choices:

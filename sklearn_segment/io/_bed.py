@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._data.signal import Signal
+from ._bulk import NUMBERS, TEXT, as_text
 from ._cells import Cells
 from ._columns import CONTIG
 from ._fragments import extended, pile_up
@@ -19,7 +20,7 @@ from ._sniff import (
     looks_numeric,
     normalize,
 )
-from ._table import NUMBERS, TEXT, Table
+from ._table import Table
 from ._text import FilePath, error_at, notes, read_blocks, stem_of
 
 _BARCODE = re.compile(r".*[ACGTN]{8,}(-\d+)?")
@@ -158,14 +159,14 @@ def _contigs(
                 refuse(table.path, lines, odd, "positions must be whole numbers from 0 up.")
         part["line"] = lines
         if text is not None:
-            part[text] = np.asarray(chunk[text], dtype=object)
+            part[text] = as_text(chunk[text])
         codes = cells.codes(chunk[0], known)
         bounds = [0, *(np.flatnonzero(codes[1:] != codes[:-1]) + 1).tolist(), len(codes)]
         for rows in map(slice, bounds, bounds[1:]):
             if (code := codes[rows.start]) != current:
                 if parts:
                     yield name, _join(parts)
-                name = cells.name(chunk[0][rows.start], lines[rows.start])
+                name = cells.name(as_text(chunk[0][rows][:1])[0], lines[rows.start])
                 if code < current:
                     raise table.error(
                         lines[rows.start],
@@ -189,6 +190,8 @@ def _as_runs(part: _Columns, values: list[int]) -> _Columns:
 
 def _join(parts: list[_Columns]) -> _Columns:
     """Concatenate the parts, and empty the list so that their memory is freed."""
+    if len(parts) == 1:
+        return parts.pop()
     whole = {i: np.concatenate([part.pop(i) for part in parts]) for i in list(parts[0])}
     parts.clear()
     return whole

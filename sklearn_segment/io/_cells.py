@@ -4,11 +4,13 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import reduce
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ._bulk import as_matrix, as_text
 from ._sniff import MISSING, looks_numeric
 from ._table import Table
 from ._text import UNDECODABLE
@@ -42,9 +44,15 @@ class Cells:
 
     def codes(self, cells: Any, known: dict[str, int]) -> np.ndarray:
         """A number for each distinct cell, in order of appearance. `known` holds those so far."""
-        text = np.asarray(cells, dtype=object)
-        firsts = np.flatnonzero(np.append(True, text[1:] != text[:-1]))
-        codes, distinct = pd.factorize(text[firsts])
+        text = cells if isinstance(cells, np.ndarray) else as_text(cells)
+        if text.dtype.kind == "S":  # compared eight bytes at a time
+            words = as_matrix(text).view(np.uint64).T
+            differs = reduce(np.logical_or, (word[1:] != word[:-1] for word in words))
+        else:
+            differs = text[1:] != text[:-1]
+        firsts = np.append(0, np.flatnonzero(differs) + 1)
+        codes, distinct = pd.factorize(text[firsts].astype(object))
+        distinct = as_text(distinct.astype(text.dtype))
         numbers = [known.setdefault(cell.strip(), len(known)) for cell in distinct.tolist()]
         return np.repeat(np.array(numbers, np.int32)[codes], np.diff(firsts, append=len(text)))
 

@@ -39,7 +39,7 @@ def guess_gaps(values: np.ndarray) -> str:
 def signal_of(path: FilePath, track: Track, gaps: str) -> Signal:
     contig, starts, ends, values, length = track
     signal = Signal.from_intervals(starts, ends, values, gaps=gaps, name=contig, contig=contig)
-    signal.sample, signal._source = stem_of(path), os.fspath(path)
+    signal.sample, signal._source = stem_of(os.fspath(path)), os.fspath(path)
     if gaps == "zero":
         signal._zero_until = length
     return signal
@@ -70,7 +70,8 @@ def signals_of(path: FilePath, tracks: Iterable[Track], gaps: str | None) -> Ite
                 "coverage. Say what the gaps between intervals are.",
             )
         else:
-            yield signal_of(path, track, gaps or guess_gaps(track.values))
+            own = gaps or ("missing" if (track.values < 0).any() else "zero")  # it has no gaps
+            yield signal_of(path, track, own)
     if waiting:
         gaps = decided()
         yield from (signal_of(path, track, gaps) for track in waiting)

@@ -12,9 +12,10 @@ from .._data.labels import ANNOTATIONS
 from . import _columns as columns
 from ._bed import is_bed
 from ._binary_tables import open_blocks
+from ._bulk import TEXT, as_text
 from ._cells import Cells
 from ._sniff import looks_numeric
-from ._table import TEXT, Table
+from ._table import Table
 from ._text import Block, FilePath, error_at
 from ._times import might_be_time, read_times
 
@@ -85,7 +86,10 @@ def _table(cells: Cells, name_column: str | None, date_format: str | None) -> La
     table = cells.table
     chunks = list(table.chunks(dict.fromkeys(range(table.width), TEXT)))
     lines = [line for chunk in chunks for line in chunk.lines.tolist()]
-    text = [[c.strip() for chunk in chunks for c in chunk.columns[i]] for i in range(table.width)]
+    text = [
+        [c.strip() for chunk in chunks for c in as_text(chunk.columns[i])]
+        for i in range(table.width)
+    ]
     name, contig, roles = _roles(table, name_column)
     frame: dict[str, Any] = {}
     for role, i in roles.items():

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ._bulk import NUMBERS, TEXT, as_text, joined_text
 from ._cells import Cells
 from ._layout import Layout
 from ._sniff import is_total
-from ._table import NUMBERS, TEXT, Chunk
+from ._table import Chunk
 from ._times import might_be_time, read_times, times_of_parts
 
 # What instruments and archives write for a missing value.
@@ -52,12 +53,15 @@ def read_rows(cells: Cells, layout: Layout, date_format: str | None) -> Rows:
             if kinds[i] is NUMBERS:
                 convert = cells.numbers if i in measures else cells.coordinates
                 column = convert(column, lines, repr(layout.titles[i])) if len(lines) else None
-            else:
-                column = cells.codes(column, known[i]) if i in known else np.asarray(column, object)
+            elif i in known and len(lines):
+                column = cells.codes(column, known[i])
             parts[i] += [column] * bool(len(lines))
     if not any(map(len, parts[None])):
         raise table.error(None, "there are no rows of data.")
-    whole = {i: np.concatenate(parts.pop(i)) for i in list(parts)}
+    as_times = [] if coordinates else places
+    whole = {
+        i: (joined_text if i in as_times else np.concatenate)(parts.pop(i)) for i in list(parts)
+    }
     rows = Rows(
         whole[None],
         {i: whole[i] for i, kind in kinds.items() if kind is NUMBERS},
@@ -82,7 +86,7 @@ def _times(cells: Cells, layout: Layout, whole: dict[Any, Any], date_format: str
         return read_times(table, whole[i], lines, layout.titles[i], format)
 
     if layout.position is None:
-        parts = {part: whole[i] for part, i in layout.date_parts.items()}
+        parts = {part: as_text(whole[i]) for part, i in layout.date_parts.items()}
         times = times_of_parts(table, parts, lines)
     else:
         times = read(layout.position, date_format)

@@ -5,16 +5,14 @@ passes over comments and finds the line of a fault.
 """
 
 import csv
-import io
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
+from ._bulk import Kinds, ahead, parse_block
 from ._sniff import (
-    MISSING,
     WHITESPACE,
     Row,
     find_delimiter,
@@ -27,14 +25,6 @@ from ._sniff import (
 from ._text import FIRST_LINES, Block, FilePath, error_at
 
 _CHUNK_ROWS = 50_000
-_MISSING = [spell(mark) for mark in MISSING for spell in (str, str.upper, str.title)] + ["NaN"]
-# Before 3.1, pandas' default misses the last bit of a number with 16 digits or more.
-_EXACT = {"float_precision": "round_trip"}
-if tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1):
-    _EXACT = {}
-
-# What pandas is to make of a column. Not categories, in which it would take 01 for a number.
-NUMBERS, TEXT = None, "object"
 
 
 class Chunk(NamedTuple):
@@ -91,53 +81,26 @@ class Table:
         """The first cells of a column."""
         return [cells[i] for cells in self.head]
 
-    def chunks(self, kinds: Mapping[int, str | None], marks: Any = None) -> Iterator[Chunk]:
+    def chunks(self, kinds: Kinds, marks: Any = None) -> Iterator[Chunk]:
         """The columns that are keys of `kinds`. `marks.decimal` is the decimal mark, if known."""
         yield from self._by_rows(self._first_rows, kinds)
-        for block in self._blocks:
-            decimal = getattr(marks, "decimal", None) or (None if self.delimiter == ";" else ".")
-            if decimal and (columns := self._by_pandas(block, kinds, decimal)):
-                yield Chunk(block.first_line + np.arange(len(block.line_ends)), columns)
+        widths = [max(len(cell.encode()) for cell in self.column(i)) for i in range(self.width)]
+
+        def decimal() -> str | None:
+            return getattr(marks, "decimal", None) or (None if self.delimiter == ";" else ".")
+
+        def parse(block: Block) -> tuple[str | None, Any]:
+            mark = decimal()
+            return mark, mark and parse_block(block, self.delimiter, mark, kinds, widths)
+
+        for block, (mark, columns) in ahead(parse, self._blocks):
+            if columns and mark == decimal():
+                yield Chunk(np.arange(block.first_line, block.first_line + block.n_lines), columns)
             else:
                 yield from self._by_rows(self._split(block.lines(), block.first_line), kinds)
 
     def error(self, line: int | None, problem: str) -> ValueError:
         return error_at(self.path, line, problem)
-
-    def _by_pandas(
-        self, block: Block, kinds: Mapping[int, str | None], decimal: str
-    ) -> dict[int, Any] | None:
-        """None unless every line is a full row, with numbers where they should be."""
-        text, ends = np.frombuffer(block.text, np.uint8), block.line_ends
-        starts = np.append(0, ends[:-1] + 1)
-        n_fields = 1 + np.count_nonzero(text == ord(self.delimiter)) / len(ends)
-        has_blank_or_comment = (ends - starts).min() < n_fields or (text[starts] == ord("#")).any()
-        if has_blank_or_comment or n_fields not in (self.width, self.width + 1):
-            return None
-        try:
-            frame = pd.read_csv(
-                io.BytesIO(block.text),
-                sep=self.delimiter,
-                header=None,
-                dtype={i: kinds.get(i, TEXT) for i in range(int(n_fields)) if kinds.get(i, TEXT)},
-                na_values={i: _MISSING for i, kind in kinds.items() if kind is NUMBERS},
-                keep_default_na=False,
-                decimal=decimal,
-                skipinitialspace=True,
-                low_memory=False,
-                encoding_errors="replace",
-                engine="c",
-                **_EXACT,
-            )
-        except (ValueError, OverflowError):
-            return None
-        if frame.shape != (len(ends), n_fields):
-            return None
-        if n_fields > self.width and (frame[self.width] != "").any():
-            return None
-        if any(kind is NUMBERS and frame[i].dtype.kind not in "if" for i, kind in kinds.items()):
-            return None
-        return {i: frame[i].values for i in kinds}
 
     def _by_rows(self, rows: Iterable[Row], kinds: Collection[int]) -> Iterator[Chunk]:
         remaining = iter(rows)

@@ -71,7 +71,7 @@ class TableReader:
                     alone = entity and n_samples == len(groups) * len(measures)
                     identity = {"name": name if alone else apart, "contig": contig}
                     identity |= {
-                        "sample": name or stem_of(self.path),
+                        "sample": name or stem_of(os.fspath(self.path)),
                         "_source": os.fspath(self.path),
                     }
                 if signal := self.signal(identity["name"], values, rows, len(measures) > 1):

@@ -10,6 +10,7 @@ import os
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -56,7 +57,7 @@ class Block(NamedTuple):
 
     first_line: int
     text: bytes
-    line_ends: np.ndarray
+    n_lines: int
 
     def lines(self) -> list[str]:
         """Bytes that cannot be decoded become UNDECODABLE."""
@@ -67,7 +68,8 @@ def error_at(path: FilePath, line: int | None, problem: str) -> ValueError:
     return ValueError(f"{os.fspath(path)}{'' if line is None else f', line {line}'}: {problem}")
 
 
-def stem_of(path: FilePath) -> str:
+@lru_cache(maxsize=64)  # each of many short contigs asks
+def stem_of(path: str) -> str:
     """A file's name without the suffixes of its format and compression."""
     name = Path(path)
     return Path(name.stem if name.suffix.lower() in (".gz", ".bz2", ".xz") else name).stem
@@ -115,12 +117,12 @@ def blocks_of(path: FilePath, stream: Any) -> Iterator[Block]:
             if b"\r" in text:
                 text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
             text = text if text.endswith(b"\n") else text + b"\n"
-            ends = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n"))
+            n_lines = int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
             if b"\0" in text:
-                at = line + int(ends.searchsorted(text.index(b"\0")))
+                at = line + text.count(b"\n", 0, text.index(b"\0"))
                 raise error_at(path, at, "this is not text, or it is damaged.")
-            yield Block(line, text, ends)
-            line += len(ends)
+            yield Block(line, text, n_lines)
+            line += n_lines
             text = _as_bytes(stream.read(_BLOCK_BYTES) + stream.readline())
     except _DAMAGE as error:
         raise error_at(path, line, f"the file is truncated or damaged ({error}).") from None

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ._bulk import as_matrix, as_text
 from ._table import Table
 
 _MONTHS = ("%b", "%B")
@@ -31,6 +32,8 @@ _ZONE = re.compile(r":\d\d(\.\d+)?\s*(Z|UTC|[-+]\d\d(:?\d\d)?)$")
 _CLOCK = re.compile(r"\d+:\d\d(:\d\d([.,]\d+)?)?( ?[AP]M)?", re.I)
 # Periods that strptime lacks, rewritten as dates that it has.
 _QUARTER = re.compile(r"(?:(?P<y>\d{4})[- ]?Q(?P<q>[1-4])|Q(?P<r>[1-4])[- /]?(?P<z>\d{4}))", re.I)
+_PLAIN = re.compile(rb"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?")
+_SHORT = 500
 _WEEK = re.compile(r"\d{4}-?W\d\d")
 
 
@@ -51,7 +54,10 @@ def read_times(
     table: Table, cells: Any, lines: Any, column: str, date_format: str | None
 ) -> pd.Index:
     """All of a column at once, since any row may show which of day and month comes first."""
-    text, first = np.asarray(cells, dtype=object), cells[0].strip()
+    if date_format is None and (plain := _plain_times(cells)) is not None:
+        return plain
+    text = cells = as_text(cells)
+    first = cells[0].strip()
     if date_format:
         formats = [date_format]
     elif is_clock(first):
@@ -104,6 +110,26 @@ def times_of_parts(table: Table, parts: dict[str, Any], lines: Any) -> pd.Index:
         shown = ", ".join(f"{part} {cells[row]!r}" for part, cells in parts.items())
         raise table.error(lines[row], f"{shown} is not a date.")
     return times
+
+
+def _plain_times(cells: Any) -> pd.Index | None:
+    """Bytes that are all laid out like one ISO time, which NumPy reads without making strings."""
+    is_bytes = isinstance(cells, np.ndarray) and cells.dtype.kind == "S"
+    if not (is_bytes and _PLAIN.fullmatch(cells[0])):
+        return None
+    least = np.frombuffer(re.sub(rb"\d", b"0", cells[0]).ljust(cells.itemsize, b"\0"), np.uint8)
+    reach = np.where(least == ord("0"), 9, 0).astype(np.uint8)
+    # NumPy does not survive a bad date in a long array, so each slice is a short one.
+    slices = np.array_split(cells, len(cells) // _SHORT + 1)
+    if any(
+        (as_matrix(part) - least > reach).any()
+        for part in np.array_split(cells, len(cells) // 50_000 + 1)
+    ):
+        return None
+    try:
+        return pd.DatetimeIndex(np.concatenate([part.astype("M8[us]") for part in slices]))
+    except ValueError:
+        return None
 
 
 def _part(part: str, cells: Any) -> np.ndarray:

@@ -72,7 +72,7 @@ def centered(
 
 
 def _whittle(residuals: np.ndarray) -> float:
-    """Stationary noise has nearly independent cosine coefficients, with the spectrum as variance."""
+    """The cosine coefficients of stationary noise are all but independent. Whittle (1953)."""
     n_free = len(residuals) - 1
     firsts, precisions, constants = _spectra(len(residuals))
     power = np.add.reduceat(dct(residuals, norm="ortho") ** 2, firsts)

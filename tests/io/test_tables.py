@@ -120,7 +120,8 @@ def test_a_fill_value_among_its_like_is_a_value(write):
 
 
 def test_years_across(write):
-    text = '"Source","Bank",\n\n"Country","Code","2000","2001","2002",\n"P","x","","1","2",\n"Q","x","3","4","5",\n'
+    text = '"Source","Bank",\n\n"Country","Code","2000","2001","2002",\n'
+    text += '"P","x","","1","2",\n"Q","x","3","4","5",\n'
     assert summary(read_signals(write(text))) == {
         "P": ([2001, 2002], [1, 2]),
         "Q": ([2000, 2001, 2002], [3, 4, 5]),
@@ -187,6 +188,26 @@ def test_a_fault_deep_in_a_file_has_its_line(write, long_table, row, message):
     rows[1200] = row.format(2**60 + 1200)
     with pytest.raises(ValueError, match=f"line 1202: {message}"):
         read_signals(write("name,pos,value\n" + "\n".join(rows)))
+
+
+@pytest.mark.parametrize("spelling", ["%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%MZ", "%d.%m.%Y %H:%M"])
+def test_times_in_the_bulk_of_a_file(write, spelling):
+    times = pd.date_range(
+        "2024-01-13", periods=3000, freq="h", tz="UTC" if "Z" in spelling else None
+    )
+    text = "time,site,a\n" + "".join(f"{t},Z\xfcrich,1\n" for t in times.strftime(spelling))
+    (signal,) = read_signals(write(text))
+    assert (signal.name, list(signal.positions)) == ("Z\xfcrich", list(times))
+    with pytest.raises(ValueError, match=r"line 2002: .* not a time"):
+        read_signals(
+            write(text.replace(t := times[2000].strftime(spelling), t.replace("04", "44")))
+        )
+
+
+def test_a_name_longer_than_any_of_the_first_rows(write):
+    names = ["a"] * 400 + ["a" * 30] * 9 + ["a" * 31] * 9
+    signals = read_signals(write("name,value\n" + "".join(f"{name},1\n" for name in names)))
+    assert [len(signal) for signal in signals] == [400, 9, 9]
 
 
 def test_a_quoted_remark_may_span_blocks(write, monkeypatch):

@@ -32,7 +32,7 @@ NOISES = {
     "trend": lambda rng, n: np.linspace(0, 8, n) + rng.normal(size=n),
     "season": lambda rng, n: 3 * np.sin(np.arange(n) / 9) + rng.normal(size=n),
     "heavy tails": lambda rng, n: rng.standard_t(3, n),
-    "quantised": lambda rng, n: np.round(0.28 * autoregression(rng, n, 0.5)),
+    "quantised": lambda rng, n: np.round(0.4 * autoregression(rng, n, 0.7)),
 }
 
 
