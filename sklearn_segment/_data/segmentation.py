@@ -104,7 +104,7 @@ class Segmentation:
         enrichment : bool, default=False
             Whether to add ``fold_enrichment``: the height over the background, or over the mean of
             all that is not peak if that is more. Where both are 0 it is over the mean of the
-            signal. It is NaN for a signal with negative values, such as log ratios.
+            signal. It is NaN for a signal that is all peak, or has negative values as log ratios do.
         """
         return pd.DataFrame(self._peak_columns(enrichment))
 
@@ -147,9 +147,10 @@ class Segmentation:
         totals = weights * np.nan_to_num(values)
         lengths = np.diff(peaks["rows"].ravel(), prepend=0, append=len(values))
         outside = np.repeat(np.arange(len(lengths)) % 2 == 0, lengths)
-        floor = totals[outside].sum() / (weights[outside].sum() or 1)
+        floor = totals[outside].sum() / (weights[outside].sum() or np.nan)
         background = np.maximum(peaks["background"], floor)
-        return peaks["height"] / np.where(background > 0, background, totals.sum() / weights.sum())
+        mean = totals.sum() / weights.sum()
+        return peaks["height"] / np.where(background == 0, mean or np.nan, background)
 
     def _cut(self, first: int, stop: int, signal: Signal | None = None) -> "Segmentation":
         """What lies in the rows [first, stop), which are `signal` if that is at hand."""

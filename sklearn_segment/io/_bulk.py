@@ -49,6 +49,8 @@ def parse_block(
     n_fields = 1 + np.count_nonzero(np.frombuffer(text, np.uint8) == ord(delimiter)) / block.n_lines
     if n_fields not in (width, width + 1) or (b"#" in text and b"\n#" in b"\n" + text):
         return None
+    if b"total" in text[text.rfind(b"\n", 0, -1) + 1 :].lower():
+        return None
     is_spaced = b" " in text and f"{delimiter} ".encode() in text  # to skip spaces is slower
     options = {"sep": delimiter, "decimal": decimal, "skipinitialspace": is_spaced}
     sizes = {i: (widths[i] + 10) // 8 * 8 for i, kind in kinds.items() if kind is TEXT}

@@ -11,7 +11,7 @@ from ._bulk import NUMBERS, TEXT, as_text, joined_text
 from ._cells import Cells
 from ._layout import Layout
 from ._sniff import is_total
-from ._table import Chunk
+from ._table import Chunk, Table
 from ._times import might_be_time, read_times, times_of_parts
 
 # What instruments and archives write for a missing value.
@@ -46,7 +46,8 @@ def read_rows(cells: Cells, layout: Layout, date_format: str | None) -> Rows:
 
     known: dict[int, dict[str, int]] = {i: {} for i in coded}
     parts: dict[int | None, list[Any]] = {i: [] for i in (None, *kinds)}
-    for lines, chunk in map(_TotalsFilter(cells, layout), table.chunks(kinds, cells)):
+    for each in table.chunks(kinds, cells):
+        lines, chunk = _without_totals(each, table, places)
         cells.settle_decimal(chunk[i] for i in measures)
         parts[None].append(lines)
         for i, column in chunk.items():
@@ -107,15 +108,11 @@ def _mark_missing(rows: Rows, i: int, marks: set[str]) -> None:
             rows.remarks += [remark] * (remark not in rows.remarks)
 
 
-class _TotalsFilter:
-    """Leaves out the rows that say "Total" in place of a position."""
-
-    def __init__(self, cells: Cells, layout: Layout) -> None:
-        self.table, self.column = cells.table, next(iter(layout.places()), None)
-
-    def __call__(self, chunk: Chunk) -> Chunk:
-        place = None if self.column is None else chunk.columns[self.column]
-        if place is None or not (isinstance(place[-1], str) and is_total(place[-1])):
-            return chunk
-        self.table.skipped.append(f"line {chunk.lines[-1]} (totals)")
-        return Chunk(chunk.lines[:-1], {i: cells[:-1] for i, cells in chunk.columns.items()})
+def _without_totals(chunk: Chunk, table: Table, places: list[int]) -> Chunk:
+    """A last row that says "Total", and has no position. Such a block is never left to pandas."""
+    last = {i: cells[-1] for i, cells in chunk.columns.items() if isinstance(cells, tuple)}
+    place = last.get(places[0], "0") if places else "0"
+    if not (is_total(place) or (not place.strip() and any(map(is_total, last.values())))):
+        return chunk
+    table.skipped.append(f"line {chunk.lines[-1]} (totals)")
+    return Chunk(chunk.lines[:-1], {i: cells[:-1] for i, cells in chunk.columns.items()})

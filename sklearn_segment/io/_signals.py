@@ -9,7 +9,8 @@ import numpy as np
 from sklearn.utils import check_scalar
 
 from .._data.samples import object_array
-from .._data.signal import Signal, check_gaps
+from .._data.signal import Signal
+from .._data.signal_checks import check_gaps
 from . import _bigwig
 from ._across import read_across
 from ._bed import form_of, is_headed_depth, read_bed

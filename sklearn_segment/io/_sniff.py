@@ -142,6 +142,8 @@ def find_header(head: list[Row], known: Collection[str], forced: bool, delimiter
         titles = ["", *titles] if len(set(names)) == len(names) > 1 else titles  # as R writes
     between = head[at + 1 : data] if data < len(rows) else []
     units = [line for line, cells in between if _are_words(cells, rows[data])]
+    if data == at + 1 < len(rows) and {cell.strip() for cell in rows[data]} == {"", "-"}:
+        between, units = [head[data]], [head[data][0]]  # of columns that have none
     n_units = len(units) if len(units) == len(between) <= 2 else 0
     return Header(
         at + 1 + n_units, head[at][0], titles, is_comment([first]), tuple(units[:n_units])

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import datetime
+from functools import reduce
 from itertools import product
 from typing import Any
 
@@ -32,8 +33,8 @@ _ZONE = re.compile(r":\d\d(\.\d+)?\s*(Z|UTC|[-+]\d\d(:?\d\d)?)$")
 _CLOCK = re.compile(r"\d+:\d\d(:\d\d([.,]\d+)?)?( ?[AP]M)?", re.I)
 # Periods that strptime lacks, rewritten as dates that it has.
 _QUARTER = re.compile(r"(?:(?P<y>\d{4})[- ]?Q(?P<q>[1-4])|Q(?P<r>[1-4])[- /]?(?P<z>\d{4}))", re.I)
-_PLAIN = re.compile(rb"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?")
-_SHORT = 500
+_PLAIN = re.compile(rb"(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:\.(\d{1,6}))?)?)?")
+_IN_CACHE = 20_000
 _WEEK = re.compile(r"\d{4}-?W\d\d")
 
 
@@ -113,23 +114,35 @@ def times_of_parts(table: Table, parts: dict[str, Any], lines: Any) -> pd.Index:
 
 
 def _plain_times(cells: Any) -> pd.Index | None:
-    """Bytes that are all laid out like one ISO time, which NumPy reads without making strings."""
+    """Bytes that are all laid out like one ISO time, read without making strings of them.
+
+    NumPy could cast them, but a bad date then crashes the interpreter.
+    """
     is_bytes = isinstance(cells, np.ndarray) and cells.dtype.kind == "S"
-    if not (is_bytes and _PLAIN.fullmatch(cells[0])):
+    if not (is_bytes and (form := _PLAIN.fullmatch(cells[0]))):
         return None
-    least = np.frombuffer(re.sub(rb"\d", b"0", cells[0]).ljust(cells.itemsize, b"\0"), np.uint8)
-    reach = np.where(least == ord("0"), 9, 0).astype(np.uint8)
-    # NumPy does not survive a bad date in a long array, so each slice is a short one.
-    slices = np.array_split(cells, len(cells) // _SHORT + 1)
-    if any(
-        (as_matrix(part) - least > reach).any()
-        for part in np.array_split(cells, len(cells) // 50_000 + 1)
-    ):
-        return None
-    try:
-        return pd.DatetimeIndex(np.concatenate([part.astype("M8[us]") for part in slices]))
-    except ValueError:
-        return None
+    zeros = re.sub(rb"\d", b"0", cells[0]).ljust(cells.itemsize, b"\0")
+    least = np.frombuffer(zeros, np.uint8)
+    reach, parts = np.where(least == ord("0"), 9, 0), []
+    for part in np.array_split(cells, len(cells) // _IN_CACHE + 1):
+        digits = np.ascontiguousarray((as_matrix(part) - least).T)
+        if (digits.max(axis=1) > reach).any():
+            return None
+        year, month, day, hour, minute, second, fraction = (
+            reduce(lambda a, b: 10 * a + b, digits[slice(*form.span(i))], np.zeros(len(part), "i4"))
+            for i in range(1, 8)
+        )
+        months = 12 * (year - 1970) + month - 1
+        firsts = np.arange(months.min(), months.max() + 2).astype("M8[M]").astype("M8[D]")
+        months -= months.min()
+        days = firsts[months] + (day - 1)
+        in_range = (month > 0) & (month < 13) & (hour < 24) & (minute < 60) & (second < 60)
+        if not (in_range & (day > 0) & (days < firsts[months + 1])).all():
+            return None
+        seconds = (60 * (60 * hour + minute) + second).astype(np.int64)
+        micros = 10**6 * seconds + fraction * 10 ** (6 - len(form[7] or b""))
+        parts.append(days + micros.astype("m8[us]"))
+    return pd.DatetimeIndex(np.concatenate(parts))
 
 
 def _part(part: str, cells: Any) -> np.ndarray:

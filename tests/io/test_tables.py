@@ -34,6 +34,8 @@ TWO = {"a": ([1, 2, 3], [5, 6, 7]), "b": ([1, 2, 3], [8, 9, 4])}
         ("Elapsed,a,b\n(s),(V),(V)\n1,5,8\n2,6,9\n3,7,4\n", "line 2 (units)"),
         ("pos,a,b\n1,5,8\n2,6,9\n3,7,4\nTotal,18,21\n", "line 5 (totals)"),
         ("pos,a,b\n1,5,8\n2,6,9\n3,7,4\n\nSource: the census\n", "line 6 ('Source"),
+        ("pos,a,b\n,-,-\n1,5,8\n2,6,9\n3,7,4\n", "line 2 (units)"),
+        ("name,pos,x\na,1,5\na,2,6\na,3,7\nb,1,8\nb,2,9\nb,3,4\nTotal,,39\n", "(totals)"),
         ("pos,a,b\n3,7,4\n2,6,9\n1,5,8\n", "positions from 'pos'"),
         ("Time (s),a,b\n1,5,8\n2,6,9\n3,7,4\n", "positions from 'Time (s)'"),
         (
@@ -190,7 +192,9 @@ def test_a_fault_deep_in_a_file_has_its_line(write, long_table, row, message):
         read_signals(write("name,pos,value\n" + "\n".join(rows)))
 
 
-@pytest.mark.parametrize("spelling", ["%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%MZ", "%d.%m.%Y %H:%M"])
+@pytest.mark.parametrize(
+    "spelling", ["%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S.%f", "%Y-%m-%dT%H:%MZ", "%d.%m.%Y %H:%M"]
+)
 def test_times_in_the_bulk_of_a_file(write, spelling):
     times = pd.date_range(
         "2024-01-13", periods=3000, freq="h", tz="UTC" if "Z" in spelling else None
