@@ -1,6 +1,7 @@
 """Frames and arrays of other libraries, as pandas objects."""
 
 import warnings
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -34,8 +35,17 @@ def as_pandas(item: Any) -> Any:
 
 def with_time_as_index(frame: pd.DataFrame) -> pd.DataFrame:
     """A frame's one column of times holds its positions, as it must where there is no index."""
-    times = [name for name, kind in frame.dtypes.items() if kind.kind in "mM"]
-    return frame.set_index(times[0]) if len(times) == 1 < frame.shape[1] else frame
+    times = [
+        name
+        for name, kind in frame.dtypes.items()
+        if kind.kind in "mM"
+        or isinstance(kind, pd.PeriodDtype)
+        or isinstance(frame[name].iloc[:1].squeeze(), date)
+    ]
+    if not len(times) == 1 < frame.shape[1]:
+        return frame
+    frame = frame.set_index(times[0])
+    return frame.set_axis(pd.to_datetime(frame.index)) if frame.index.dtype == object else frame
 
 
 def warn_of_an_axis(frame: pd.DataFrame) -> None:
@@ -68,7 +78,7 @@ def _from_xarray(item: Any) -> Any:
     is_array = hasattr(item, "ndim")
     if len(dimensions) not in ((1, 2) if is_array else (1,)):
         raise ValueError(f"A signal runs along one dimension, but this has {dimensions}.")
-    times = [name for name in dimensions if item[name].dtype.kind in "mM"]
+    times = [name for name in dimensions if name == "time" or item[name].dtype.kind in "mM"]
     item = item.reset_coords(drop=True).transpose(*times[:1], ...)
     converted = item.to_pandas()
     if is_array and item.ndim == 1:

@@ -104,7 +104,7 @@ class Segmentation:
         enrichment : bool, default=False
             Whether to add ``fold_enrichment``: the height over the background, or over the mean of
             all that is not peak if that is more. Where both are 0 it is over the mean of the
-            signal. It is NaN for a signal that is all peak, or has negative values as log ratios do.
+            signal. It is NaN for a signal that is all peak, or has negative values.
         """
         return pd.DataFrame(self._peak_columns(enrichment))
 

@@ -16,7 +16,7 @@ from .problem import Problem
 Pose = Callable[[Observed, int, str], Problem]
 
 _FEWEST_ROWS = 12
-_FEWEST_HELD_VALUES = 20
+_FEWEST_HELD_VALUES, _FEWEST_HELD_LONG = 20, 50
 # Beyond the first, a quick test may vouch for independence. Blocks of rows are averaged beyond the
 # second, or beyond the first where the solver is quadratic in the length of a segment.
 _LONG, _LONGEST = 5_000, 100_000
@@ -51,8 +51,10 @@ def automatic_penalty(problem: Problem, pose: Pose) -> float:
 def automatic_loss(observed: Observed, pose: Pose) -> str:
     """The square loss, unless another explains the signal better by more than chance would."""
     n_rows = len(observed)
-    if observed.n_columns > 1 or n_rows < _FEWEST_ROWS or np.ptp(observed.values) == 0:
+    if observed.n_columns > 1 or n_rows < _FEWEST_ROWS:
         return "square"
+    if np.isin(observed.values, [observed.values.min(), observed.values.max()]).all():
+        return "square"  # two values have no spread, trend or outliers of their own
     rows = _held_values(observed)
     rows = np.arange(n_rows) if rows is None else rows
     rows = rows[:: -(-len(rows) // _LONG)]
@@ -75,6 +77,13 @@ def automatic_loss(observed: Observed, pose: Pose) -> str:
         if rival.beats(best) and n_rows**2 / (rival.n_changes + 1) <= _MOST_QUADRATIC_STEPS:
             costs[loss] = rival.cost
     return min(costs, key=costs.__getitem__)
+
+
+def threshold_if_held(observed: Observed) -> float | None:
+    """The biweight loss's own, from the values that were measured. Held rows look noiseless."""
+    if observed.n_columns > 1 or (held := _held_values(observed)) is None:
+        return None
+    return 3 * math.sqrt(noise_variance(observed.values[held], None))
 
 
 def _has_spikes(observed: Observed) -> bool:
@@ -111,10 +120,11 @@ def _held_values(observed: Observed) -> np.ndarray | None:
         return None
     # Clean steps are few and long, or irregular, or go between a few levels, or are all alike.
     typical = median(lengths)
-    is_regular = typical <= 4 or np.mean(lengths == typical) >= 0.5
+    is_many = len(firsts) >= max(_FEWEST_HELD_LONG, typical)
+    is_regular = typical <= 4 or (is_many and np.mean(lengths == typical) >= 0.5)
     steps = np.abs(np.diff(table[firsts], axis=0)).sum(axis=1)
     varies = len(np.unique(table[firsts], axis=0)) > 4 and np.ptp(steps) > 1e-6 * steps.max()
-    return firsts if is_regular and varies and len(firsts) >= typical else None
+    return firsts if is_regular and varies else None
 
 
 def _averaged(observed: Observed, firsts: np.ndarray) -> Observed:

@@ -14,7 +14,7 @@ from .._solvers.graphs import chain
 from .._solvers.partition import Partitioner, partition_by_size
 from .._solvers.prober import PartitionProber, Prober
 from .._solvers.spans import free_spans
-from .automatic import automatic_loss, automatic_penalty
+from .automatic import automatic_loss, automatic_penalty, threshold_if_held
 from .change_constraints import Constraints, OverlapError
 from .equal_means import pooled_model
 from .lazy import lazy
@@ -29,6 +29,9 @@ class ChangeProblem(Problem):
             name = automatic_loss(observed, self.pose) if len(observed) >= min_length else "square"
             takes_ties = self.keeps_ties or name == "linear" or len(observed.tied_rows()) == 0
             loss = loss._replace(name=name if takes_ties else "square")
+        if loss.name == "biweight" and loss.options["outlier_threshold"] == "auto":
+            threshold = threshold_if_held(observed) or "auto"
+            loss = loss._replace(options=loss.options | {"outlier_threshold": threshold})
         super().__init__(observed, loss, min_length)
 
     def auto_penalty(self) -> float:

@@ -18,7 +18,7 @@ def read_across(
 ) -> Iterator[Signal]:
     table = cells.table
     titles = table.header or []
-    heads = [titles[i] for i in periods]
+    heads = [titles[i].partition(" [")[0] for i in periods]
     if all(map(str.isdigit, heads)):
         positions = np.array(heads, dtype=np.int64)
     else:
@@ -33,6 +33,7 @@ def read_across(
         for at, chunk in chunks
     ])[:, order]  # fmt: skip
     refuse(table.path, lines, np.isinf(values), "the value is infinite.")
+    fills = "".join(f"; {fill:g} is missing" for fill in cells.mark_missing(values))
     texts = {
         i: [cell.strip() for chunk in chunks for cell in as_text(chunk.columns[i])] for i in keys
     }
@@ -48,7 +49,7 @@ def read_across(
     empty = f"; left out {n} empty rows" if (n := np.count_nonzero(~filled.any(axis=1))) else ""
     notes.info(
         f"{table.path}: a signal in each row, named by {', '.join(repr(titles[i]) for i in chosen)}"
-        f", with positions {heads[0]} to {heads[-1]} from the header{empty}"
+        f", with positions {heads[0]} to {heads[-1]} from the header{empty}{fills}"
     )
     for name, line, row, known in zip(names, lines, values, filled, strict=True):
         if len(at := np.flatnonzero(known)):

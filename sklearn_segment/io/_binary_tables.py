@@ -7,6 +7,8 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
+import pandas as pd
+
 from .._optional import require
 from ._text import Block, FilePath, blocks_of, error_at, first_bytes, notes, read_blocks
 
@@ -14,11 +16,15 @@ from ._text import Block, FilePath, blocks_of, error_at, first_bytes, notes, rea
 def open_blocks(path: FilePath, encoding: str | None) -> Iterator[Block]:
     """The lines of any file that holds a table. Line numbers count its header and its rows."""
     start = first_bytes(path)
-    if start.startswith(b"PAR1") and not start[4:8].isalnum():
+    if is_parquet(start):
         return blocks_of(path, _parquet(path))
     if start.startswith(b"PK\x03\x04") and _is_workbook(path):
         return blocks_of(path, _workbook(path))
     return read_blocks(path, encoding)
+
+
+def is_parquet(start: bytes) -> bool:
+    return start.startswith(b"PAR1") and not start[4:8].isalnum()
 
 
 def _parquet(path: FilePath) -> io.BytesIO:
@@ -29,16 +35,27 @@ def _parquet(path: FilePath) -> io.BytesIO:
     try:
         with open(path, "rb") as file:  # given a name, pyarrow would fetch one that is a URL
             table = parquet.read_table(file)
-        # pandas stores its index last, and an unnamed one under a made-up name.
-        names = sorted(table.column_names, key=lambda name: not name.startswith("__index_level_"))
-        titles = ["" if name.startswith("__index_level_") else name for name in names]
-        columns = [table[name] for name in names]
+        if table.schema.pandas_metadata:
+            table = arrow.Table.from_pandas(
+                _with_its_index(table.to_pandas()), preserve_index=False
+            )
+        titles, columns = table.column_names, table.columns
         exact = [c.cast("float64") if arrow.types.is_floating(c.type) else c for c in columns]
         writer.write_csv(arrow.table(exact, names=titles), text)
-    except (arrow.ArrowException, OSError) as error:
+    except (arrow.ArrowException, OSError, ValueError) as error:
         raise error_at(path, None, f"this Parquet file is no plain table ({error}).") from None
     text.seek(0)
     return text
+
+
+def _with_its_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """As columns, if it holds times or has a name, with periods as their first moments."""
+    if any(frame.index.names) or isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex):
+        frame = frame.reset_index(names=[name or "" for name in frame.index.names])
+    for name, kind in frame.dtypes.items():
+        if isinstance(kind, pd.PeriodDtype):
+            frame[name] = frame[name].dt.to_timestamp()
+    return frame.rename(columns=str)
 
 
 def _is_workbook(path: FilePath) -> bool:

@@ -16,6 +16,8 @@ from ._table import Table
 from ._text import UNDECODABLE
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# What instruments and archives write for a missing value.
+_FILL_VALUES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999)
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{group}\s'’]\d{{3}})+(\{mark}\d*)?")  # noqa: RUF001
     for mark, group in ((".", ","), (",", "."))
@@ -74,6 +76,28 @@ class Cells:
             self._note(cell)
         return np.array([self._number(*each, column) for each in zip(cells, lines, strict=True)])
 
+    def mark_missing(self, values: np.ndarray) -> list[float]:
+        """Make NaN of the numbers said to be missing, and of fill values far below all others.
+
+        Gives those fill values.
+        """
+        said = [
+            number
+            for mark in self.missing - MISSING
+            if (number := _read_number(mark, ".")) is not None
+        ]
+        if said:
+            values[np.isin(values, said)] = np.nan
+        if np.fmin.reduce(values, axis=None) not in _FILL_VALUES:
+            return []
+        others = values[~(np.isin(values, _FILL_VALUES) | np.isnan(values))]
+        if len(others) == 0:
+            return []
+        least, spread = others.min(), np.ptp(others)
+        fills = [f for f in _FILL_VALUES if least - f > min(spread, -f / 2) and (values == f).any()]
+        values[np.isin(values, fills)] = np.nan
+        return fills
+
     def coordinates(self, cells: Any, lines: Any, column: str) -> np.ndarray:
         """Integers if they all are, and never by way of floats if they are written as such."""
         with suppress(ValueError, OverflowError):
@@ -109,7 +133,7 @@ class Cells:
 
 
 def _read_number(cell: str, mark: str) -> float | None:
-    text = cell.strip().replace("\u2212", "-")
+    text = cell.strip().replace("\u2212", "-").strip("$\u20ac\xa3% ")
     if _GROUPED[mark].fullmatch(text):
         text = re.sub(rf"[^-\d\{mark}]", "", text)
     try:

@@ -8,10 +8,8 @@ from ._table import Table
 
 # In order of preference.
 CONTIG = ("chrom", "chromosome", "chr", "contig", "seqname", "seqnames")
-NAME = (
-    *("sequenceid", "signalname", "signal", "series", "sample", "sampleid", "samplename"),
-    *("sensor", "name", "id"),
-)
+SIGNAL_NAME = ("sequenceid", "signalname", "signal", "series", "sample", "sampleid", "samplename")
+NAME = (*SIGNAL_NAME, "sensor", "name", "id")
 START = ("start", "chromstart", "labelstart")
 END = ("end", "chromend", "labelend", "stop")
 ROW_COUNTER = ("datai", "row", "index")
@@ -24,15 +22,21 @@ DATE_PARTS = {
     "minute": ("minute", "min"),
     "second": ("second", "sec"),
 }
+PARTS_OF_A_YEAR = {
+    "quarter": ("quarter", "qtr"),
+    "week": ("week", "wk", "weeknumber"),
+    "day of the year": ("doy", "dayofyear", "yday", "jday", "day"),
+    "period": ("period",),  # M01 to M12, or Q01 to Q04
+}
 LOG_RATIO = ("logratio", "log2", "log2ratio", "logr", "lrr", "logrratio")
 VALUE = ("value", *LOG_RATIO)
-# These are the values along a genome. Elsewhere they are one measure among others.
-GENOMIC_VALUE = ("value", "count", "coverage", *LOG_RATIO, "score", "depth")
+# These are the values along a genome, or beside a signal's name. Elsewhere they are one of many.
+MEASURE = ("value", "count", "coverage", *LOG_RATIO, "score", "depth")
 WEIGHT = ("weight", "weights")
 ANNOTATION = ("annotation", "label")
 COUNTS = {"changes": ("changes",), "min_changes": ("minchanges",), "max_changes": ("maxchanges",)}
 
-KNOWN = {*CONTIG, *NAME, *START, *END, *POSITION, *GENOMIC_VALUE, *WEIGHT, *ANNOTATION}.union(
+KNOWN = {*CONTIG, *NAME, *START, *END, *POSITION, *MEASURE, *WEIGHT, *ANNOTATION}.union(
     *COUNTS.values()
 )
 

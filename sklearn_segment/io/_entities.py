@@ -26,7 +26,7 @@ def split(groups: np.ndarray) -> list[slice] | list[np.ndarray]:
     return np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)
 
 
-def settle_names(layout: Layout, rows: Rows) -> None:
+def settle_names(layout: Layout, rows: Rows, may_take_values: bool) -> None:
     """Drop a name that no two rows share. Where positions repeat, add columns that tell why."""
     n_rows = len(rows.lines)
     layout.names = [i for i in layout.names if len(rows.cells[i]) < n_rows or n_rows <= 2]
@@ -38,7 +38,7 @@ def settle_names(layout: Layout, rows: Rows) -> None:
     places = pd.factorize(rows.positions)[0]
     most = np.bincount(_combined(groups, places)).max()  # so many entities are at one position
     codes = {i: rows.codes[i] for i in layout.texts if i in rows.codes}
-    for i in layout.values[:-1]:
+    for i in layout.values if may_take_values else ():
         if (rows.numbers[i] % 1 == 0).all():
             numbers, distinct = pd.factorize(rows.numbers[i].astype(np.int64))
             if len(distinct) <= most:
@@ -56,7 +56,7 @@ def settle_names(layout: Layout, rows: Rows) -> None:
         if best is None or counts[best] < 1.2 * n_distinct:
             break
         added, groups, n_distinct = [*added, best], tried[best], counts[best]
-    if not _repeats(groups, rows.positions):
+    if set(layout.values) - set(added) and not _repeats(groups, rows.positions):
         rows.codes |= {i: codes[i] for i in added}
         layout.names += added
         layout.values = [i for i in layout.values if i not in added]

@@ -1,7 +1,9 @@
 """Which column of a table with a header is which, from its titles and its first rows."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +16,8 @@ from ._table import Table
 from ._times import is_clock, is_date
 
 _FEWEST_TO_BE_A_COUNTER = 12
+_DAY_IN_DIGITS = re.compile(r"[12]\d{3}[01]\d[0-3]\d")
+_AFTER_MIDNIGHT = re.compile(r"[1-9]\d?:\d\d|:\d?[1-9]")
 
 
 class Choices(NamedTuple):
@@ -34,7 +38,7 @@ class Layout:
     names: list[int] = field(default_factory=list)
     contig: int | None = None
     position: int | None = None  # or the start, if there is an end
-    clock: int | None = None  # the time of day, beside a date
+    clock: int | None = None  # the time of day or the hour, beside a date
     date_parts: dict[str, int] = field(default_factory=dict)  # in place of a position
     end: int | None = None
     weight: int | None = None
@@ -58,9 +62,11 @@ class Layout:
 def kind_of(table: Table, i: int, missing: set[str] = MISSING) -> str:
     """Whether a column begins with "numbers", "dates", "clocks" or "text". Blanks are numbers."""
     cells = [cell for cell in table.column(i) if cell.lower() not in missing]
+    if cells and is_date(cells[0]):
+        return "dates"
     if 2 * sum(map(looks_like_number_or_failed, cells)) >= len(cells):
         return "numbers"
-    return "clocks" if is_clock(cells[0]) else "dates" if is_date(cells[0]) else "text"
+    return "clocks" if is_clock(cells[0]) else "text"
 
 
 def layout_without_header(table: Table) -> Layout:
@@ -114,7 +120,7 @@ def _find_places(
 ) -> None:
     free = [i for i in range(table.width) if i not in layout.used()]
     start, end = columns.find(table, columns.START), columns.find(table, columns.END)
-    dates = [i for i in free if kinds[i] == "dates"]
+    dates = _dates(table, free, kinds)
     titled = columns.find(table, (*columns.POSITION, *columns.START))
     is_counter = titled is not None and normalize(layout.titles[titled]) in columns.ROW_COUNTER
     if chosen:
@@ -132,9 +138,30 @@ def _find_places(
         titled_axes = [i for i in axes if layout.titles[i]]
         several = sum(kinds[i] == "numbers" and i not in axes[:1] for i in free) or layout.values
         layout.position = (titled_axes or axes)[0] if axes and several else None
-    has_day = "day" in layout.date_parts and "hour" not in layout.date_parts
-    if has_day or (layout.position in dates and ":" not in table.head[0][layout.position or 0]):
-        layout.clock = next((i for i in free if kinds[i] == "clocks"), None)
+    if layout.position is None:
+        lacks_time = "day" in layout.date_parts and "hour" not in layout.date_parts
+    else:
+        cells = table.column(layout.position)
+        is_day = kinds[layout.position] == "dates" or all(map(_DAY_IN_DIGITS.fullmatch, cells))
+        lacks_time = is_day and not any(map(_AFTER_MIDNIGHT.search, cells))
+    if lacks_time:
+        hour = columns.find(table, columns.DATE_PARTS["hour"])
+        clocks = [i for i in free if kinds[i] == "clocks" or (i == hour and _are_hours(table, i))]
+        layout.clock = clocks[0] if clocks else None
+
+
+def _dates(table: Table, free: list[int], kinds: list[str]) -> list[int]:
+    """The columns of dates, but for one that stands still, as that of an update does."""
+    dates = [i for i in free if kinds[i] == "dates"]
+    moving = [i for i in dates if len(set(table.column(i))) > 1]
+    if moving or "clocks" in kinds:
+        return moving if "clocks" not in kinds else dates
+    titles = table.header or []
+    return [] if any(titles[i] and _is_axis(table, i, kinds[i], False) for i in free) else dates
+
+
+def _are_hours(table: Table, i: int) -> bool:
+    return all(cell.isdigit() and int(cell) <= 24 for cell in table.column(i))
 
 
 def _is_part(table: Table, i: int) -> bool:
@@ -149,8 +176,11 @@ def _date_parts(table: Table, free: list[int]) -> dict[str, int]:
         if (i := columns.find(table, titles)) not in free or i is None:
             break
         parts[part] = i
-    if len(parts) == 1 and (i := columns.find(table, ["quarter", "qtr"])) in free and i is not None:
-        parts["quarter"] = i
+    for part, titles in columns.PARTS_OF_A_YEAR.items() if len(parts) == 1 else ():
+        if (i := columns.find(table, titles)) is None or i not in free:
+            continue
+        if part != "period" or re.fullmatch(r"[MQ]\d\d?", table.head[0][i]):
+            return parts | {part: i}
     return parts if len(parts) > 1 else {}
 
 
@@ -183,7 +213,7 @@ def _find_names(table: Table, layout: Layout, kinds: list[str]) -> None:
     if not (layout.values or others):  # a column such as "signal" that holds the values
         return
     if name == columns.find(table, ["signal"]) and looks_numeric(table.head[0][name]):
-        if columns.find(table, columns.GENOMIC_VALUE) is not None:
+        if columns.find(table, columns.MEASURE) is not None:
             layout.names = [name]
         elif not layout.values:  # as in "time,signal,reference"
             raise table.error(
@@ -197,10 +227,11 @@ def _find_names(table: Table, layout: Layout, kinds: list[str]) -> None:
 
 def _names_entities(table: Table, i: int, kind: str) -> bool:
     words = columns.words_of((table.header or [])[i])
+    is_code = words[-1:] in (["id"], ["no"], ["number"])
     words = words[:-1] if words[1:] and words[-1] in ("name", "no", "number") else words
     if not words or words[-1] not in columns.ENTITY_WORDS:
         return False
-    return kind == "text" or (words[-1] == "id" and all(map(str.isdigit, table.column(i))))
+    return kind == "text" or (is_code and all(map(str.isdigit, table.column(i))))
 
 
 def _are_readings(cells: list[str]) -> bool:
@@ -214,21 +245,29 @@ def _find_weight(table: Table, layout: Layout, kinds: list[str], numeric: list[i
         return None
     # In a diary of measures, weight is one of them.
     dated = layout.date_parts or (layout.position is not None and kinds[layout.position] == "dates")
-    named = layout.values or columns.find(table, columns.GENOMIC_VALUE) is not None
+    named = layout.values or columns.find(table, columns.MEASURE) is not None
     return None if dated and not named else weight
 
 
 def _find_values(table: Table, layout: Layout, numeric: list[int]) -> list[int]:
     along_genome = layout.contig is not None or layout.end is not None
-    titled = columns.find(table, columns.GENOMIC_VALUE if along_genome else columns.VALUE)
+    is_long = along_genome or columns.find(table, columns.SIGNAL_NAME) in layout.names
+    titled = columns.find(table, columns.MEASURE if is_long else columns.VALUE)
     if titled in numeric and titled is not None and (along_genome or layout.names):
         return [titled]
     values = [i for i in numeric if i != layout.weight]
     if layout.places():  # a date may be there again, as a year or as a decimal
-        values = [i for i in values if not _repeats_time(layout.titles[i])] or values
+        values = [i for i in values if not _repeats_time(table, i)] or values
     return values
 
 
-def _repeats_time(title: str) -> bool:
-    words = set(columns.words_of(title))
-    return bool(words) and words <= {"year", "month", "day", "week", "date", "decimal", "of"}
+def _repeats_time(table: Table, i: int) -> bool:
+    words = set(columns.words_of((table.header or [])[i]))
+    if not (words and words <= {"year", "month", "day", "week", "date", "decimal", "of"}):
+        return False
+    if not words.isdisjoint({"year", "date"}):
+        return True
+    # A count of days or months seldom falls, unlike a day's temperature.
+    cells = table.column(i)
+    falls = (int(after) < int(before) for before, after in pairwise(cells))
+    return all(map(str.isdecimal, cells)) and 5 * sum(falls) < len(cells)

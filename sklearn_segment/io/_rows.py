@@ -5,17 +5,13 @@ from datetime import tzinfo
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ._bulk import NUMBERS, TEXT, as_text, joined_text
 from ._cells import Cells
 from ._layout import Layout
-from ._sniff import is_total
+from ._sniff import is_total, looks_like_number_or_failed
 from ._table import Chunk, Table
-from ._times import might_be_time, read_times, times_of_parts
-
-# What instruments and archives write for a missing value.
-_FILL_VALUES = (-99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999)
+from ._times import might_be_time, read_clocks, read_times, times_of_parts
 
 
 @dataclass
@@ -34,7 +30,11 @@ class Rows:
 def read_rows(cells: Cells, layout: Layout, date_format: str | None) -> Rows:
     table, position = cells.table, layout.position
     timed = position is not None and layout.end is None
-    timed = timed and (date_format is not None or might_be_time(table.head[0][position or 0]))
+    timed = timed and (
+        date_format is not None
+        or layout.clock is not None
+        or might_be_time(table.head[0][position or 0])
+    )
     places = layout.places()
     coordinates = [] if timed or layout.date_parts else places
     measures = [*layout.values, *([] if layout.weight is None else [layout.weight])]
@@ -46,8 +46,10 @@ def read_rows(cells: Cells, layout: Layout, date_format: str | None) -> Rows:
 
     known: dict[int, dict[str, int]] = {i: {} for i in coded}
     parts: dict[int | None, list[Any]] = {i: [] for i in (None, *kinds)}
-    for each in table.chunks(kinds, cells):
+    late = _LateColumns(cells, layout.values)
+    for each in table.chunks(kinds | dict.fromkeys(late.is_text, TEXT), cells):
         lines, chunk = _without_totals(each, table, places)
+        chunk = {i: late.numbers_of(i, c) if i in late.is_text else c for i, c in chunk.items()}
         cells.settle_decimal(chunk[i] for i in measures)
         parts[None].append(lines)
         for i, column in chunk.items():
@@ -69,8 +71,8 @@ def read_rows(cells: Cells, layout: Layout, date_format: str | None) -> Rows:
         {i: whole[i] for i in coded},
         {i: list(known[i]) for i in coded},
     )
-    for i in layout.values:
-        _mark_missing(rows, i, cells.missing)
+    fills = {fill for i in layout.values for fill in cells.mark_missing(rows.numbers[i])}
+    rows.remarks += [f"{fill:g} is missing" for fill in sorted(fills)]
     if coordinates:
         rows.positions = whole[position]
     elif places:
@@ -82,30 +84,33 @@ def read_rows(cells: Cells, layout: Layout, date_format: str | None) -> Rows:
 
 def _times(cells: Cells, layout: Layout, whole: dict[Any, Any], date_format: str | None) -> Any:
     table, lines = cells.table, whole[None]
-
-    def read(i: int, format: str | None) -> pd.Index:
-        return read_times(table, whole[i], lines, layout.titles[i], format)
-
     if layout.position is None:
         parts = {part: as_text(whole[i]) for part, i in layout.date_parts.items()}
         times = times_of_parts(table, parts, lines)
     else:
-        times = read(layout.position, date_format)
-    return times if layout.clock is None else times + read(layout.clock, None)
+        title = layout.titles[layout.position]
+        times = read_times(table, whole[layout.position], lines, title, date_format)
+    if layout.clock is None:
+        return times
+    return times + read_clocks(table, whole[layout.clock], lines, layout.titles[layout.clock])
 
 
-def _mark_missing(rows: Rows, i: int, marks: set[str]) -> None:
-    """Numbers that the user said are missing, and a usual fill value far below all others."""
-    values = rows.numbers[i]
-    said = pd.to_numeric(pd.Series(list(marks)), errors="coerce").dropna().to_numpy()
-    if len(said):
-        values[np.isin(values, said)] = np.nan
-    if (least := np.fmin.reduce(values)) in _FILL_VALUES:
-        others = values[values > least]
-        if len(others) and others.min() - least > min(np.ptp(others), -least / 2):
-            values[values == least] = np.nan
-            remark = f"{least:g} is missing"
-            rows.remarks += [remark] * (remark not in rows.remarks)
+class _LateColumns:
+    """Value columns that are blank in the first rows. Their first other cell says what they are."""
+
+    def __init__(self, cells: Cells, columns: list[int]) -> None:
+        self.missing = cells.missing
+        blank = (
+            i for i in columns if self.missing.issuperset(map(str.lower, cells.table.column(i)))
+        )
+        self.is_text: dict[int, bool | None] = dict.fromkeys(blank if len(columns) > 1 else ())
+
+    def numbers_of(self, i: int, column: Any) -> tuple[str, ...]:
+        text = tuple(as_text(column))
+        if self.is_text[i] is None:
+            first = next((cell for cell in text if cell.strip().lower() not in self.missing), None)
+            self.is_text[i] = None if first is None else not looks_like_number_or_failed(first)
+        return ("nan",) * len(text) if self.is_text[i] else text
 
 
 def _without_totals(chunk: Chunk, table: Table, places: list[int]) -> Chunk:

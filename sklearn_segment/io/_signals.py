@@ -14,9 +14,9 @@ from .._data.signal_checks import check_gaps
 from . import _bigwig
 from ._across import read_across
 from ._bed import form_of, is_headed_depth, read_bed
-from ._binary_tables import open_blocks
+from ._binary_tables import is_parquet, open_blocks
 from ._cells import Cells
-from ._columns import KNOWN
+from ._columns import KNOWN, POSITION, find
 from ._fragments import read_bam
 from ._gaps import signals_of
 from ._layout import Choices
@@ -24,6 +24,7 @@ from ._sniff import periods_across
 from ._table import Table
 from ._tables import TableReader
 from ._text import FilePath, first_bytes
+from ._times import is_date
 from ._wig import is_wig, read_wig
 
 
@@ -99,14 +100,16 @@ def iter_signals(
     if first and is_wig(first[0]):
         yield from signals_of(path, read_wig(path, chain(first, blocks)), gaps)
         return
-    table = Table(path, chain(first, blocks), KNOWN, header)
+    table = Table(path, chain(first, blocks), KNOWN, header or is_parquet(start))
     cells = Cells(table, decimal, _as_list(missing))
     choices = Choices(name_column, position_column, _as_list(value_columns), weight_column)
     if is_headed_depth(table) and not any(choices):
         yield from read_bed(cells, "depth", gaps, fragment_length)
         return
     if table.header is not None:
-        if (periods := periods_across(table.header)) and not any(choices[1:]):
+        periods = periods_across(table.header)
+        runs_down = periods and (find(table, POSITION) is not None or is_date(table.head[0][0]))
+        if periods and not (runs_down or any(choices[1:])):
             yield from read_across(cells, periods, name_column, date_format)
             return
     elif any(choices):

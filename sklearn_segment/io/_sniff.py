@@ -10,7 +10,21 @@ Row = tuple[int, list[str]]  # a line number, and the cells there
 
 WHITESPACE = " "
 MISSING = {
-    *("", "na", "nan", "n/a", "#n/a", "n.a.", "null", "none", "<na>", "nil", "missing", "\\n"),
+    *(
+        "",
+        "na",
+        "nan",
+        "n/a",
+        "#n/a",
+        "n.a.",
+        "null",
+        "none",
+        "<na>",
+        "nil",
+        "missing",
+        "nd",
+        "\\n",
+    ),
     *("-", "--", "---", "\u2013", "\u2014", ".", "..", "...", "?", ":", "*", "**", "***", "****"),
 }
 _DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
@@ -19,13 +33,18 @@ _DIRECTIVE = re.compile(
 )
 # As NumPy writes a header: after a hash sign and a space, but with no prose.
 _COMMENTED_HEADER = re.compile(r"# [\w.]+([,;\t][\w.]+)+\s*")
-_NUMBER_LIKE = re.compile(r"[-+\u2212]?(\d[\d.,\s']*|[.,]\d+)(e[-+]?\d+)?|nan|na|-?inf", re.I)
+_NUMBER_LIKE = re.compile(
+    r"[$\u20ac\xa3]?[-+\u2212]?(\d[\d.,\s']*|[.,]\d+)(e[-+]?\d+)?[%\u20ac]?|nan|na|-?inf", re.I
+)
 # What a spreadsheet leaves in place of a number: neither a comment nor a column's name.
 _FAILED_NUMBER = re.compile(r"#?N/A|#(DIV/0!|VALUE!|REF!|NUM!|NULL!|NAME\?)", re.I)
 _UNIT = re.compile(
     r"[(\[].*[)\]]|\S{0,4}|\S*[/%°^²³µ]\S*|(deg|unit|\w*met(er|re)|second|yy).*", re.I
 )
-_PERIOD = re.compile(r"(1[6-9]|20)\d\d(-\d\d){0,2}|\d\d?/\d\d?/\d\d(\d\d)?|\d{4}[- ]?Q[1-4]")
+_PERIOD = re.compile(
+    r"(1[6-9]|20)\d\d((-\d\d){0,2}| \[YR\d{4}\])|\d\d?/\d\d?/\d\d(\d\d)?|\d{4}[- ]?Q[1-4]"
+)
+_FIELD_FORMAT = re.compile(r"\d+[sdn]")  # under the header of the USGS's tables
 _TOTAL = re.compile(r"(grand )?totals?:?|sum", re.I)
 
 
@@ -120,11 +139,16 @@ def find_header(head: list[Row], known: Collection[str], forced: bool, delimiter
         n_known = [
             n * (2 * n >= len(c) or not is_comment(c)) for n, c in zip(n_known, rows, strict=True)
         ]
-    if data + 1 < len(rows) and not any(n_known[:data]) and _heads_periods(rows, data, width):
+    is_headed = data > 0 and _could_head(rows[data - 1], width) and not is_comment(rows[data - 1])
+    if (second := _second_table(head, n_known, width, data)) is not None:
+        at, data = second, second + 1
+    elif data + 1 < len(rows) and not any(n_known[:data]) and _heads_periods(rows, data, width):
         at = data
     elif any(n_known[:data]):
         at = max(range(data), key=lambda i: (n_known[i], i))
-    elif data < len(rows) and (forced or _names_numbered_signals(rows[data:], known)):
+    elif data < len(rows) and (
+        (forced and not is_headed) or _names_numbered_signals(rows[data:], known)
+    ):
         at = data
     elif (below := _header_below_settings(rows, n_known, width)) is not None:
         at = below
@@ -136,6 +160,9 @@ def find_header(head: list[Row], known: Collection[str], forced: bool, delimiter
         return Header(data if data < len(rows) else 0)
     first, *others = rows[at]
     titles = [first.lstrip("# ").strip(), *(cell.strip() for cell in others)]
+    above = [cells for cells in rows[:at] if _could_head(cells, width) and all(cells[1:])]
+    if above and len(titles) == width > 1 and not any(titles[1:]):  # as pandas writes two levels
+        titles[1:] = (cell.strip() for cell in above[0][1:])
     below_it = rows[at + 1 :]
     if below_it and all(len(c) == len(titles) + 1 and c[-1].strip() for c in below_it):
         names = [cells[0] for cells in below_it]
@@ -150,6 +177,16 @@ def find_header(head: list[Row], known: Collection[str], forced: bool, delimiter
     )
 
 
+def _second_table(head: list[Row], n_known: list[int], width: int, data: int) -> int | None:
+    """The header after a blank line that ends a small table of another width, as of a site."""
+    for i in range(data + 1, min(len(head) - 1, data + 4)):
+        (before, cells_before), (line, cells) = head[i - 1 : i + 1]
+        is_header = n_known[i] and len(cells) == width and not any(map(looks_numeric, cells))
+        if is_header and line > before + 1 and len(cells_before) != width:
+            return i
+    return None
+
+
 def _heads_periods(rows: list[list[str]], at: int, width: int) -> bool:
     is_first = at == 0 or not _could_head(rows[at - 1], width)
     return is_first and bool(periods_across(rows[at])) and not periods_across(rows[at + 1])
@@ -161,6 +198,8 @@ def _are_units(cells: list[str], width: int) -> bool:
 
 def _are_words(cells: list[str], data: list[str]) -> bool:
     """Whether a row has words over the numbers of another, and no digits that make it data."""
+    if all(_FIELD_FORMAT.fullmatch(cell) for cell in cells):
+        return True
     over = [cell for cell, below in zip(cells, data, strict=False) if looks_numeric(below)]
     says = any(cell.strip().lower() not in MISSING for cell in over)
     return says and len(cells) > 1 and not any(cell.strip()[:1].isdigit() for cell in cells)

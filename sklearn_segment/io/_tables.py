@@ -18,6 +18,7 @@ from ._sniff import normalize
 from ._text import notes, stem_of
 
 _MOST_SHOWN = 6
+_MOST_AT_ONE_POSITION = 5  # if a signal has no other
 
 
 class TableReader:
@@ -32,9 +33,12 @@ class TableReader:
         else:
             self.layout = find_layout(self.table, choices, cells.missing, date_format is not None)
         self.rows = read_rows(cells, self.layout, date_format)
+        layout, numbers = self.layout, self.rows.numbers
+        if len(layout.values) > 1 and not choices.values:
+            filled = [i for i in layout.values if not np.isnan(numbers[i]).all()]
+            layout.values = filled or layout.values
         if not choices.name:
-            settle_names(self.layout, self.rows)
-        layout = self.layout
+            settle_names(layout, self.rows, may_take_values=not choices.values)
         self.keys = [*layout.names, *([] if layout.contig is None else [layout.contig])]
         self.together = bool(choices.values and self.keys)  # the columns of one signal
         if len(layout.values) > 1 and layout.names and not (self.together or layout.places()):
@@ -151,6 +155,12 @@ class TableReader:
         """Rows that are newest first are reversed, and probes along a contig are sorted."""
         own = positions[rows]
         if not (falls := own[1:] < own[:-1]).any():
+            if len(own) > _MOST_AT_ONE_POSITION and own[0] == own[-1]:
+                raise self.table.error(
+                    self.rows.lines[rows][0],
+                    f"all the rows of {name} have one position. If that is not meant, give the "
+                    "name column, or the position column.",
+                )
             return rows
         rows = np.arange(len(positions))[rows] if isinstance(rows, slice) else rows
         if not (own[1:] > own[:-1]).any():

@@ -24,11 +24,12 @@ _DATES = [
     *(f"%d{s}{month}{s}{year}" for s, month, year in product(" -/", _MONTHS, ["%Y", "%y"])),
     *(f"{month} %d{comma} %Y" for month, comma in product(_MONTHS, [",", ""])),
     *(form.format(m) for form, m in product(["{} %Y", "%Y {}", "{}-%Y", "%Y-{}"], _MONTHS)),
-    *("%m/%Y", "%Y/%m", "%YM%m", "%d%b%Y", "%Y-%b-%d", "%b-%y"),
+    *("%Y%m%d", "%m/%Y", "%Y/%m", "%YM%m", "%d%b%Y", "%Y-%b-%d", "%b-%y"),
     *("%a, %d %b %Y", "%a %b %d %Y", "%A, %B %d, %Y", "%A, %d %B %Y"),
 ]
 _CLOCKS = {0: [""], 1: [" %H:%M", " %I:%M %p"], 2: [" %H:%M:%S", " %H:%M:%S.%f", " %I:%M:%S %p"]}
 _ROUGHLY = re.compile(r"\d[-/:]\w|\d\.\d\d?\.\d\d(\d\d)?\b|[a-z]{3}\W*\d|\d{4}\W?[a-z]|Q\d", re.I)
+_FLOAT = re.compile(r"[-+]?\d*[.,]?\d*e[-+]?\d+|\d{1,3}(\.\d{3})+", re.I)
 _ZONE = re.compile(r":\d\d(\.\d+)?\s*(Z|UTC|[-+]\d\d(:?\d\d)?)$")
 _CLOCK = re.compile(r"\d+:\d\d(:\d\d([.,]\d+)?)?( ?[AP]M)?", re.I)
 # Periods that strptime lacks, rewritten as dates that it has.
@@ -48,7 +49,7 @@ def is_date(cell: str) -> bool:
 
 
 def might_be_time(cell: str) -> bool:
-    return _ROUGHLY.search(cell) is not None
+    return _ROUGHLY.search(cell) is not None and not _FLOAT.fullmatch(cell)
 
 
 def read_times(
@@ -103,9 +104,19 @@ def read_times(
 def times_of_parts(table: Table, parts: dict[str, Any], lines: Any) -> pd.Index:
     """From columns of years, months and so on. Months may be names, and quarters Q1 to Q4."""
     numbers = {part: _part(part, cells) for part, cells in parts.items()}
+    if "period" in numbers:
+        numbers["month" if parts["period"][0].startswith("M") else "quarter"] = numbers.pop(
+            "period"
+        )
     if "quarter" in numbers:
         numbers["month"] = 3 * numbers.pop("quarter") - 2
-    times = pd.DatetimeIndex(pd.to_datetime(pd.DataFrame({"day": 1} | numbers), errors="coerce"))
+    week, day = numbers.pop("week", None), numbers.pop("day of the year", None)
+    whole = pd.DataFrame({"month": 1, "day": 1} | numbers)
+    times = pd.DatetimeIndex(pd.to_datetime(whole, errors="coerce"))
+    if week is not None:  # its Monday, as ISO 8601 counts weeks
+        day = 7 * np.where(week <= 53, week, np.nan) - 3 - (times.dayofweek.to_numpy() + 3) % 7
+    if day is not None:
+        times += pd.to_timedelta(np.where(abs(day) <= 372, day - 1, np.nan), unit="D")
     if times.hasnans:
         row = int(np.argmax(times.isna()))
         shown = ", ".join(f"{part} {cells[row]!r}" for part, cells in parts.items())
@@ -145,10 +156,17 @@ def _plain_times(cells: Any) -> pd.Index | None:
     return pd.DatetimeIndex(np.concatenate(parts))
 
 
+def read_clocks(table: Table, cells: Any, lines: Any, column: str) -> pd.Index:
+    """Times of day, or whole hours."""
+    codes, distinct = pd.factorize(as_text(cells))
+    clocks = [f"{cell}:00" if cell.strip().isdigit() else cell for cell in distinct]
+    return _clocks(table, np.array(clocks, dtype=object)[codes], lines, column)
+
+
 def _part(part: str, cells: Any) -> np.ndarray:
     codes, distinct = pd.factorize(np.asarray(cells, dtype=object))
     text = pd.Series(distinct).str.strip()
-    numbers = pd.to_numeric(text.str.lstrip("Qq"), errors="coerce")
+    numbers = pd.to_numeric(text.str.lstrip("QqMW"), errors="coerce")
     if part == "month":
         numbers = numbers.fillna(
             pd.to_datetime(text.str[:3], format="%b", errors="coerce").dt.month

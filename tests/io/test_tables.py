@@ -36,6 +36,15 @@ TWO = {"a": ([1, 2, 3], [5, 6, 7]), "b": ([1, 2, 3], [8, 9, 4])}
         ("pos,a,b\n1,5,8\n2,6,9\n3,7,4\n\nSource: the census\n", "line 6 ('Source"),
         ("pos,a,b\n,-,-\n1,5,8\n2,6,9\n3,7,4\n", "line 2 (units)"),
         ("name,pos,x\na,1,5\na,2,6\na,3,7\nb,1,8\nb,2,9\nb,3,4\nTotal,,39\n", "(totals)"),
+        (
+            "updated,day,a,b\n2026-01-01,1,5,8\n2026-01-01,2,6,9\n2026-01-01,3,7,4\n",
+            "out 'updated'",
+        ),
+        ("time,a,b\n1.0000e+00,5,8\n2.0000e+00,6,9\n3.0000e+00,7,4\n", "from 'time'"),
+        ("pos,a,b\n1,$5,8%\n2,$6,9%\n3,$7,4%\n", "values in 'a', 'b'"),
+        ("pos,a,b\n5s,14n,14n\n1,5,8\n2,6,9\n3,7,4\n", "line 2 (units)"),
+        ("Price,a,b\nTicker,X,X\npos,,\n1,5,8\n2,6,9\n3,7,4\n", "values in 'a', 'b'"),
+        ("lat,lon,height,zone\n52,13,38,0\n\ntime,a,b\n1,5,8\n2,6,9\n3,7,4\n", "from 'time'"),
         ("pos,a,b\n3,7,4\n2,6,9\n1,5,8\n", "positions from 'pos'"),
         ("Time (s),a,b\n1,5,8\n2,6,9\n3,7,4\n", "positions from 'Time (s)'"),
         (
@@ -55,6 +64,16 @@ def test_the_same_two_signals(write, note, text, said):
     [
         ("sensor_id,value\n1,5\n1,6\n2,7\n2,8\n", ["1", "2"]),
         ("store,week,sales\n7,1,5.5\n7,2,6.5\n7,3,1\n9,1,7\n9,2,8\n9,3,1\n", ["7", "9"]),
+        ("week,sales,store\n1,5.5,7\n1,7,9\n2,6.5,7\n2,8,9\n3,1,7\n3,1,9\n", ["7", "9"]),
+        ("sequenceID,position,count,gc\na,1,5,0.4\na,2,6,0.5\n", ["a"]),
+        ("position,2001,2002,2003\n1,5.1,6.1,7.1\n2,5.2,6.2,7.2\n", ["2001", "2002", "2003"]),
+        ("date,day,night\n2025-01-05,8.5,1\n2025-01-06,7,2\n", ["day", "night"]),
+        ("Name,1990 [YR1990],1991 [YR1991],1992 [YR1992]\nP,1,2,3\nQ,4,5,6\n", ["P", "Q"]),
+        (
+            "pos,a,note,b\n"
+            + "".join(f"{i},1,{'ok' * (i > 300)},{'2' * (i > 300)}\n" for i in range(400)),
+            ["a", "b"],
+        ),
         ("sensor,time,heat,count\na,0,1,7\na,1,2,7\n", ["a:heat", "a:count"]),
         ("date,weight,steps\n2025-01-05,80,5006\n2025-01-06,79,5029\n", ["weight", "steps"]),
         (
@@ -83,6 +102,21 @@ def test_which_signals_there_are(write, text, names):
             "Date,Time",
             "2020-02-29,11:30 PM|2020-03-01,12:05 AM",
             ["2020-02-29 23:30", "2020-03-01 00:05"],
+        ),
+        ("year,week", "2020,53|2021,1", ["2020-12-28", "2021-01-04"]),
+        ("YEAR,DOY", "2020,366|2021,1", ["2020-12-31", "2021-01-01"]),
+        ("year,period", "2020,M12|2021,M01", ["2020-12", "2021-01"]),
+        ("date,hour", "2020-02-29,23|2020-03-01,0", ["2020-02-29 23:00", "2020-03-01 00:00"]),
+        ("date,time", "20200229,23:00|20200301,0:30", ["2020-02-29 23:00", "2020-03-01 00:30"]),
+        (
+            "Datum,Zeit",
+            "29.02.2020,23:00|01.03.2020,0:30",
+            ["2020-02-29 23:00", "2020-03-01 00:30"],
+        ),
+        (
+            "d,t",
+            "2020-02-29 00:00:00,9:00|2020-02-29 00:00:00,9:30",
+            ["2020-02-29 9:00", "2020-02-29 9:30"],
         ),
         ("when", "2020Q4|2021-Q1", ["2020-10", "2021-01"]),
         ("when", "2020M12|2021M01", ["2020-12", "2021-01"]),
@@ -119,6 +153,25 @@ def test_marks_for_missing(write, mark, options):
 
 def test_a_fill_value_among_its_like_is_a_value(write):
     assert read_signals(write("a\n-950\n-999\n-870\n"))[0].values[1] == -999
+
+
+@pytest.mark.parametrize(
+    "text", ["a\n1\n-999\n-9999\n3\n", "n,2000,2001,2002,2003\na,1,-999,-9999,3\n"]
+)
+def test_two_fill_values(write, text):
+    assert_array_equal(read_signals(write(text))[0].values, [1, np.nan, np.nan, 3])
+
+
+def test_parquet_keeps_its_titles_and_its_index(tmp_path):
+    pytest.importorskip("pyarrow")
+    pd.DataFrame({"0": [5.0, 6.0]}).to_parquet(path := tmp_path / "table.parquet")
+    assert summary(read_signals(path)) == {"0": ([0, 1], [5, 6])}
+    pd.DataFrame({"a": [5, 6]}, pd.RangeIndex(1900, 1902, name="year")).to_parquet(path)
+    assert summary(read_signals(path)) == {"a": ([1900, 1901], [5, 6])}
+    pd.DataFrame({"a": [5, 6]}, months := pd.period_range("1960", periods=2, freq="M")).to_parquet(
+        path
+    )
+    assert list(read_signals(path)[0].positions) == list(months.to_timestamp())
 
 
 def test_years_across(write):

@@ -86,7 +86,7 @@ def test_a_shift_under_a_daily_cycle(rng):
 
 
 @pytest.mark.parametrize("hold", [2, 7])
-@pytest.mark.parametrize("loss", ["square", "auto"])
+@pytest.mark.parametrize("loss", ["square", "biweight", "auto"])
 def test_held_values(rng, hold, loss):
     found = OptimalPartitioning(loss=loss).fit_predict(np.repeat(step(rng), hold))
     assert found.tolist() == [30 * hold]
@@ -109,6 +109,10 @@ def test_a_change_in_the_rate_of_rare_events(rng, loss):
 def test_a_line_with_one_bend(dtype):
     x = np.interp(np.arange(600), [0, 250, 599], [0.3, 77.7, 10.1]).astype(dtype)
     assert OptimalPartitioning(loss="linear").fit_predict(x) == pytest.approx([250], abs=1)
+
+
+def test_clean_stairs_of_equal_length_are_not_held_noise(rng):
+    assert len(OptimalPartitioning().fit_predict(np.repeat(rng.permutation(30), 10))) == 29
 
 
 def test_a_smooth_curve_is_not_cut_into_many_lines(rng):
