@@ -114,7 +114,7 @@ def times_of_parts(table: Table, parts: dict[str, Any], lines: Any) -> pd.Index:
     whole = pd.DataFrame({"month": 1, "day": 1} | numbers)
     times = pd.DatetimeIndex(pd.to_datetime(whole, errors="coerce"))
     if week is not None:  # its Monday, as ISO 8601 counts weeks
-        day = 7 * np.where(week <= 53, week, np.nan) - 3 - (times.dayofweek.to_numpy() + 3) % 7
+        day = 7 * np.where(week <= 53, week, np.nan) - 3 - (times.day_of_week.to_numpy() + 3) % 7
     if day is not None:
         times += pd.to_timedelta(np.where(abs(day) <= 372, day - 1, np.nan), unit="D")
     if times.hasnans:
