@@ -10,6 +10,7 @@ from .._data.signal import Signal
 from .intervals import area_outside, areas, union
 
 _WINDOWS = (0, 1_000, 10_000)  # the least width of each, about the middle of a peak
+_DEEPEST = 10
 _RAISED = 0.01  # the p-value at which the control is taken to be higher in a narrower window
 
 
@@ -45,10 +46,12 @@ def against_control(
     """The fold enrichment, p and q of a sample's peaks, given a fragment's area in each."""
     sample, widths, control = (np.hstack(each) for each in list(zip(*contigs, strict=True))[:3])
     length = sum(each.length for each in contigs)
-    backgrounds = sum(each.backgrounds for each in contigs)
-    if not np.all(backgrounds):
-        backgrounds = backgrounds + np.array([sample.sum(), control[0].sum()])
-    sample_depth, control_depth = np.maximum(backgrounds, 1e-300) / length
+    depths = _background_depths(contigs)
+    if not depths.all():
+        depths += np.array([sample.sum(), control[0].sum()]) / length
+    if len(sample) and depths[1] == 0:
+        raise ValueError("The control has no coverage outside the excluded regions.")
+    sample_depth, control_depth = np.maximum(depths, 1e-100)
     ratio = sample_depth / control_depth
     sample_area = sample_area or (control_area or 1 / ratio) * ratio
     control_area = control_area or sample_area / ratio
@@ -69,6 +72,17 @@ def against_control(
         "minus_log10_p": -log_p / np.log(10) + 0.0,
         "minus_log10_q": -_benjamini_hochberg(log_p, n_tests) / np.log(10) + 0.0,
     }
+
+
+def _background_depths(contigs: Sequence[Evidence]) -> np.ndarray:
+    """Of the sample and the control, without contigs far deeper than most, as mitochondria are."""
+    lengths = np.array([each.length for each in contigs])
+    depths = np.array([each.backgrounds for each in contigs]) / lengths[:, None]
+    order = depths.argsort(axis=0)
+    middles = (np.cumsum(lengths[order], axis=0) < lengths.sum() / 2).sum(axis=0)
+    typical = depths[order[middles, [0, 1]], [0, 1]]
+    usual = ((depths <= _DEEPEST * typical) | (typical == 0)).all(axis=1)
+    return np.average(depths, axis=0, weights=lengths * usual if usual.any() else lengths)
 
 
 def _log_tail(successes: np.ndarray, failures: np.ndarray, share: np.ndarray) -> np.ndarray:

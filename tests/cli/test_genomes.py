@@ -88,6 +88,16 @@ def test_a_control_removes_what_it_shares(command, rng):
     assert len(spans(command("peaks chip.bed --control input.bed --max-q 1").out)) == 6
 
 
+def test_mitochondria_do_not_scale_the_control(command, rng):
+    library(rng, "chip.bed"), library(rng, "input.bed", SUMMITS[1:2])
+    for name, depth in [("chip.bed", 0.5), ("input.bed", 3000)]:
+        extra = write_fragments(Path("chrM.bed"), chrM=fragments(rng, 16_000, depth))
+        Path(name).write_text(Path(name).read_text() + extra.read_text())
+    assert (
+        holding(spans(command("peaks chip.bed --control input.bed").out), SUMMITS[::2]) == [1] * 4
+    )
+
+
 @pytest.mark.parametrize(("depth", "control_depth"), [(0.5, 0.5), (2, 0.5), (1, 4), (8, 8)])
 def test_q_values_bound_the_false_discoveries(command, rng, depth, control_depth):
     """Half of 200 peaks are real, and half are as enriched in the control."""
@@ -149,6 +159,7 @@ def test_seg_counts_from_one_and_bed_from_zero(command, write):
         ("--exclude bare.bed", "names its contigs 1, but the signals chr1"),
         ("--control bare.bed", "names its contigs 1"),
         ("--control ratio.bedGraph", "no negative value"),
+        ("--control zero.bedGraph", "has no coverage"),
         ("--max-q 0.1", "needs --control"),
         ("--consensus c.tsv --min-samples 2", "there are 1 samples"),
         ("-o a.wig", ".wig files cannot be written"),
@@ -161,8 +172,9 @@ def test_refusals(command, rng, write, tmp_path, words, message):
         write("1\t100\t300\n", "bare.bed"),
         write("chr1 0 9 -1\n", "ratio.bedGraph"),
     )
+    write("chr1 0 9 0\n", "zero.bedGraph")
     assert message in command(f"peaks a.bed {words}", status=1).err
-    assert len(list(tmp_path.iterdir())) == 3
+    assert len(list(tmp_path.iterdir())) == 4
 
 
 @pytest.mark.parametrize("words", ["", "--region chr2:70,000-90,000", "--labels labels.bed"])
