@@ -72,4 +72,4 @@ def _label_windows(call: Call, table: Any, alone: bool) -> np.ndarray:
     widths = spans[:, 1] - spans[:, 0]
     if alone and np.median(widths) > _LEAST_VISIBLE_SHARE * _span(call):
         return np.empty((0, 2))
-    return union(spans + np.array([-1, 1]) * widths.max())
+    return union(np.maximum(spans + np.array([-1, 1]) * widths.max(), 0))
