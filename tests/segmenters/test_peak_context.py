@@ -9,10 +9,11 @@ from numpy.testing import assert_array_equal
 from sklearn_segment import LabeledPeakSegmenter, OptimalPartitioning, Signal, UpDownPeakSegmenter
 from sklearn_segment._segmenters.peak_problems import PenalizedPeaks
 from sklearn_segment.io import read_labels, read_signals
+from sklearn_segment.metrics import label_errors
 from sklearn_segment.penalty import ConstantPenalty
 
 from genomes import between_zeros, binned, coverage, holding, window
-from real_data import data_file
+from real_data import chipseq, data_file
 
 SUMMITS = np.arange(25_000, 400_000, 50_000)
 PEAKS = [(summit, 60, 60) for summit in SUMMITS]
@@ -147,3 +148,19 @@ def test_equal_contigs_of_two_samples_keep_their_own_labels():
     X = [Signal([1, 1, 9, 9, 1, 1], name="chr1", sample=sample) for sample in "ab"]
     results = LabeledPeakSegmenter(1).fit(X, [[(1, 5, "noPeaks")], None]).segment(X)
     assert [(each.signal.sample, len(each.peaks)) for each in results] == [("a", 0), ("b", 1)]
+
+
+def test_chunks_laid_end_to_end_keep_their_peaks():
+    by_sample, missed = {}, np.zeros(2)
+    for name, chunk in chipseq("H3K4me3_XJ_immune").items():
+        by_sample.setdefault(name.split("/")[1], []).append(chunk)
+    for chunks in by_sample.values():
+        X, y = zip(*chunks, strict=True)
+        edges = np.append(0, np.cumsum(np.concatenate([x.weights for x in X]))).astype(np.int64)
+        joined = Signal.from_intervals(edges[:-1], edges[1:], np.concatenate([x.values for x in X]))
+        firsts = edges[np.cumsum([0, *map(len, X[:-1])])]
+        peaks = UpDownPeakSegmenter().fit_predict(joined)
+        together = [peaks - first + x.positions[0] for first, x in zip(firsts, X, strict=True)]
+        for i, found in enumerate([UpDownPeakSegmenter().fit_predict(X), together]):
+            missed[i] += label_errors(y, found)["fn"].sum()
+    assert 0 < missed[1] <= 1.1 * missed[0]
