@@ -2,8 +2,10 @@
 
 from argparse import Namespace
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -83,9 +85,25 @@ class Caller:
                 groups, entries, signals = zip(*batch, strict=True)
                 if not hasattr(self.model, "n_features_in_"):
                     self.model.fit(signals)
-                labels = {"labels": list(map(self.labels.get, entries))} if self.obeys else {}
-                yield from zip(groups, entries, self.model.segment(signals, **labels), strict=True)
-                bar.update(sum(map(len, signals)))
+                models = map(self._model_for, groups, signals)
+                for model, own in groupby(zip(models, batch, strict=True), itemgetter(0)):
+                    groups, entries, signals = zip(*(item for _, item in own), strict=True)
+                    labels = {"labels": list(map(self.labels.get, entries))} if self.obeys else {}
+                    yield from zip(groups, entries, model.segment(signals, **labels), strict=True)
+                    bar.update(sum(map(len, signals)))
+
+    def _model_for(self, group: Group, signal: Signal) -> Any:
+        """A scaffold that is too short for what the genome is asked gets what fits in it."""
+        length, count = (
+            getattr(self.model, n, 0) or 1 for n in ("min_segment_length", "n_segments")
+        )
+        needed = length * count
+        if needed == 1 or max(entry.n_rows for entry in group.entries) < needed:
+            return self.model
+        if len(group.entries) == 1 or (n_rows := int(signal._counted().sum())) >= needed:
+            return self.model
+        smaller = copy(self.model).set_params(min_segment_length=min(length, n_rows))
+        return smaller.set_params(n_segments=max(n_rows // length, 1)) if count > 1 else smaller
 
     def _needs(self, entry: Entry) -> bool:
         """A q-value depends on every peak of the sample."""
@@ -95,9 +113,7 @@ class Caller:
         for group in groups:
             entries = list(filter(self._needs, group.entries))
             for entry, signal in zip(entries, group.signals(entries), strict=True):
-                rest = signal if self.model._finds_peaks else self.regions.without_excluded(signal)
-                if rest is not None:
-                    yield group, entry, rest
+                yield group, entry, signal
 
     def _describe(
         self, group: Group, entry: Entry, result: Segmentation, number: int, drawn: bool

@@ -7,6 +7,8 @@ from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -16,6 +18,7 @@ from tqdm import tqdm
 
 from .._data.signal import Signal
 from ..io import iter_signals
+from ..io._gaps import has_targets
 from ..io._labels import LabelFile
 from ..io._text import notes, stem_of
 from .store import Entry, Group, Store, grouped
@@ -71,8 +74,9 @@ def labeled_signals(
         yield from zip(group.signals(entries), map(labels.get, entries), strict=True)
 
 
-def _signals_of(path: str, arguments: Namespace, bar: Any) -> Iterator[Signal]:
-    for signal in iter_signals(
+def _read(path: str, arguments: Namespace) -> Iterator[Signal]:
+    read = partial(
+        iter_signals,
         path,
         name_column=arguments.name_column,
         position_column=arguments.position_column,
@@ -83,9 +87,21 @@ def _signals_of(path: str, arguments: Namespace, bar: Any) -> Iterator[Signal]:
         decimal=arguments.decimal,
         date_format=arguments.date_format,
         missing=arguments.missing or (),
-        gaps=arguments.gaps,
         fragment_length=arguments.fragment_length,
-    ):
+    )
+    signals = read(gaps=arguments.gaps)
+    first = list(islice(signals, 1))
+    # Such intervals may be peaks to another command, but here each would be two changes.
+    if arguments.command == "changepoints" and not arguments.gaps and any(map(has_targets, first)):
+        notes.info(f"{path}: nothing is taken to be measured between its targets (--gaps)")
+        first, signals = [], read(gaps="missing")
+    while first:
+        yield first.pop()
+    yield from signals
+
+
+def _signals_of(path: str, arguments: Namespace, bar: Any) -> Iterator[Signal]:
+    for signal in _read(path, arguments):
         # Every array has probes that failed.
         is_probes = signal.contig is not None and signal._zero_until is None
         if is_probes and arguments.nan_policy is None and np.isnan(signal.values).any():

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from .._data.signal import Signal
-from .._genome.intervals import NO_INTERVALS, overlap, union
+from .._genome.intervals import NO_INTERVALS, bare_contig, overlap, union
 from ..io._bed import read_intervals
 from ..io._label_rows import parse_region
 from .store import Entry, Group
@@ -51,16 +51,21 @@ class Regions:
     def excluded(self, signal: Signal) -> np.ndarray:
         return self._excluded.get(contig_of(signal), NO_INTERVALS) + signal._one_based
 
-    def without_excluded(self, signal: Signal) -> Signal | None:
+    def drop_excluded_rows(self, groups: Sequence[Group]) -> list[Group]:
+        """Change the samples, and give those that have a row left."""
+        for group in groups:
+            for entry in [e for e in group.entries if len(self.excluded(e.head))]:
+                group.change(entry, self._without_excluded(group.store.load(entry)))
+        return [group for group in groups if group.entries]
+
+    def _without_excluded(self, signal: Signal) -> Signal | None:
         """With no weight on the rows that touch an excluded region; None if they all do."""
-        if len(excluded := self.excluded(signal)) == 0:
-            return signal
-        rows = np.arange(len(signal))
+        rows, excluded = np.arange(len(signal)), self.excluded(signal)
         spans = signal._edges(np.column_stack([rows, rows + 1]))
         if signal._end is None:
             spans[:, 1] = spans[:, 0] + 1
         weights = np.where(overlap(spans, excluded), 0, signal.weights)
-        if not weights.any():
+        if np.isnan(signal.values[weights > 0]).all():
             return None
         ends = spans[:, 1] if signal._is_runs else signal._ends
         return signal._with(_weights=weights, _ends=ends)
@@ -81,9 +86,9 @@ def check_shared_contigs(path: str, theirs: Collection[str], ours: Collection[st
     """Catch chr1 against 1. A file may well be about other contigs than the signals are."""
 
     def bare(names: Collection[str]) -> set[str]:
-        return {name.lower().removeprefix("chr") for name in names}
+        return set(map(bare_contig, names))
 
-    if set(theirs).isdisjoint(ours) and not bare(theirs).isdisjoint(bare(ours)):
+    if not bare(set(theirs) - set(ours)).isdisjoint(bare(set(ours) - set(theirs))):
         raise ValueError(
             f"{path} names its contigs {_some(theirs)}, but the signals {_some(ours)}."
         )

@@ -39,6 +39,8 @@ def segment(arguments: Namespace) -> None:
         names = _output_names(arguments, groups)
         files = {name: stack.enter_context(written_whole(name)) for name in names if name != "-"}
         regions, labels = Regions(arguments, groups), inputs.read_labels(groups, arguments)
+        if not peaks and not (groups := regions.drop_excluded_rows(groups)):
+            raise ValueError("No row is left outside --exclude.")
         controls = _read_controls(arguments, store)
         if arguments.model:
             model = load_segmenter(arguments, peaks)
@@ -78,6 +80,8 @@ def _check_options(arguments: Namespace, format: str) -> None:
         raise ValueError("--max-q needs --control.")
     if arguments.min_samples is not None and not arguments.consensus:
         raise ValueError("--min-samples needs --consensus.")
+    if "-" in (arguments.consensus, arguments.save_model):
+        raise ValueError("Only -o can be standard output; give the others the name of a file.")
     if choose_format(arguments.consensus, None, "tsv") not in ("tsv", "csv", "bed"):
         raise ValueError(f"--consensus writes tsv, csv or bed; got {arguments.consensus}.")
     if len(arguments.control) not in (0, 1, len(arguments.signals)):
@@ -119,7 +123,7 @@ def _fit(arguments: Namespace, peaks: bool, groups: list[Group], labels: dict[En
     if penalty == "learn" and not labels:
         raise ValueError("--penalty learn needs --labels.")
     model = make_segmenter(arguments, penalty, peaks, bool(labels) and not arguments.no_constraints)
-    if labels:
+    if any(entry in labels for group in groups for entry in group.entries):
         model.set_params(verbose=inputs.shows_progress(arguments))
         model._fit_each(inputs.labeled_signals(groups, labels)).set_params(verbose=0)
     return model

@@ -57,6 +57,13 @@ class Group:
     def name(self) -> str:
         return str(self.entries[0].head.sample or self.entries[0].head.name)
 
+    def change(self, entry: Entry, signal: Signal | None) -> None:
+        """Put another signal in the entry's place, or none."""
+        if signal is None:
+            self.entries.remove(entry)
+        else:
+            vars(entry).update(vars(self.store.add(signal)))
+
     def whole(self) -> Signal:
         """What its penalty is computed from."""
         if len(self.entries) == 1:

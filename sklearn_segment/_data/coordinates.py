@@ -46,8 +46,11 @@ def _interpret(items: list[Any], what: str) -> pd.Index:
         return index.to_timestamp()
     if index.dtype.kind in "iufmM":
         return index
+    if huge := [item for item in items if isinstance(item, int) and abs(item) >= 2**63]:
+        raise ValueError(f"{what} must be below 2**63, but one is {huge[0]}.")
     try:
-        return pd.to_numeric(index)
+        if (numbers := pd.to_numeric(index)).dtype.kind in "iuf":
+            return numbers
     except (TypeError, ValueError):
         pass
     try:

@@ -175,6 +175,10 @@ class Signal:
         """
         return self._locate(np.array([len(self)]))[0]
 
+    def _counted(self) -> np.ndarray:
+        """Which rows have values and a weight."""
+        return ~np.isnan(self.values.reshape(len(self), -1)).any(axis=1) & (self.weights > 0)
+
     def _edges(self, rows: np.ndarray) -> np.ndarray:
         """Where the rows begin, as plain coordinates. Row len(self) begins at the end.
 

@@ -20,7 +20,7 @@ class Evidence(NamedTuple):
     sample: np.ndarray
     widths: np.ndarray
     control: np.ndarray
-    backgrounds: np.ndarray  # of the sample and of the control, outside peaks and excluded regions
+    backgrounds: np.ndarray  # of both, along the sample but outside peaks and excluded regions
     length: float
 
 
@@ -30,7 +30,8 @@ def gather(
     own = peaks[:, 1] - peaks[:, 0]
     widths = np.maximum(own, np.array(_WINDOWS)[:, None])
     windows = peaks.mean(axis=1)[:, None] + widths[..., None] * [-0.5, 0.5]
-    aside = union(np.vstack([peaks, excluded]))
+    first, last = sample._edges(np.array([0, len(sample)]))
+    aside = union(np.vstack([peaks, excluded, [-np.inf, first], [last, np.inf]]))
     return Evidence(
         areas(sample, peaks),
         widths,

@@ -13,7 +13,7 @@ def check_coverage(signal: Signal, purpose: str) -> None:
         where = signal.name if signal.sample is None else f"{signal.contig} of {signal.sample}"
         raise ValueError(
             f"{purpose} needs reads or their coverage along contigs, with no negative value; "
-            f"{where} is not that."
+            f"{where} is not that. If it is, give --gaps zero."
         )
 
 

@@ -7,6 +7,11 @@ from .._data.signal import Signal
 NO_INTERVALS = np.empty((0, 2), dtype=np.int64)
 
 
+def bare_contig(name: str) -> str:
+    """The same for chr1 and 1."""
+    return name.lower().removeprefix("chr")
+
+
 def union(intervals: np.ndarray) -> np.ndarray:
     """Sorted and disjoint. Intervals that only touch stay apart."""
     if len(intervals) == 0:

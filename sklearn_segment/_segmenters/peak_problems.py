@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._data.contigs import with_flanks
+from .._data.coordinates import search
 from .._data.labels import Labels
 from .._data.observed import Observed
 from .._data.segmentation import Segmentation
@@ -74,9 +75,21 @@ class PeakProblem(Problem):
             model.peaks,
             penalty * self.size_of_a_peak(),
         )
-        if len(self.labels):
-            kept |= self.labels.need(self.observed.signal._edges(self.events(model)))
-        return model._replace(peaks=model.peaks[kept])
+        if len(self.labels) == 0:
+            return model._replace(peaks=model.peaks[kept])
+        # What only a label makes a peak may be a drift of any width, so it is cut to its labels.
+        asked = self.labels.take(self.labels.fewest > 0)
+        counted = asked.locate(*self.observed.signal._edges(self.events(model)).T)
+        starts, ends = self.observed.stretches().T
+        rows = np.column_stack(
+            [search(ends, asked.start, "right"), search(starts, asked.end, "left")]
+        )
+        hulls = np.tile([len(self.observed), 0], (len(kept), 1))
+        for first, stop, (low, high) in zip(*counted, rows, strict=True):
+            hulls[first:stop, 0] = np.minimum(hulls[first:stop, 0], low)
+            hulls[first:stop, 1] = np.maximum(hulls[first:stop, 1], high)
+        peaks = np.where(kept[:, None], model.peaks, model.peaks.clip(hulls[:, :1], hulls[:, 1:]))
+        return model._replace(peaks=peaks[peaks[:, 0] < peaks[:, 1]])
 
     def given_rows(self) -> np.ndarray:
         """The range of the problem's rows that lie between the flanks."""
@@ -97,7 +110,7 @@ class PeakProblem(Problem):
 
     def describe_peaks(self, model: Model) -> dict[str, np.ndarray]:
         assert model.peaks is not None
-        bounds = self.bounds(model.changes)
+        bounds = np.union1d(self.bounds(model.changes), model.peaks)
         return peak_rules.peak_table(self.observed, self.loss, bounds, model.peaks)
 
     def constrained_model(self, changes: np.ndarray, equal: np.ndarray, in_peak: bool) -> Model:

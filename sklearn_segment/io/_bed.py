@@ -1,6 +1,7 @@
 """Tables along a genome that have no header, a contig at a time."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from .._data.signal import Signal
 from ._bulk import NUMBERS, TEXT, as_text
 from ._cells import Cells
-from ._columns import CONTIG
+from ._columns import CONTIG, END, START
 from ._fragments import extended, pile_up
 from ._gaps import Track, check_intervals, refuse, signal_of, signals_of
 from ._sniff import (
@@ -25,6 +26,8 @@ from ._text import FilePath, error_at, notes, read_blocks, stem_of
 
 _BARCODE = re.compile(r".*[ACGTN]{8,}(-\d+)?")
 _PEAK_FILE = re.compile(r"\.(narrow|broad|gapped)peak(\.\w+)?$", re.I)
+_REGIONS_FILE = re.compile(r"(^|[./\\])regions\.bed(\.\w+)?$")  # as mosdepth names it
+_LONGEST_PAIR = 2000  # of a fragment; beyond it the reads are of a rearrangement, or misplaced
 _Columns = dict[Any, np.ndarray]  # by number, with the line numbers under "line"
 
 
@@ -43,10 +46,19 @@ def is_headed_depth(table: Table) -> bool:
     return titles[:2] == ["CHROM", "POS"] and all(t.endswith((".bam", ".cram")) for t in titles[2:])
 
 
+def is_headed_fragments(table: Table) -> bool:
+    """Under the titles of BED's first three columns, with no value beside them."""
+    titles = list(map(normalize, table.header or []))
+    named = len(titles) == 3 and all(map(tuple.__contains__, (CONTIG, START, END), titles))
+    return named and form_of(table) == "fragments"
+
+
 def form_of(table: Table) -> str | None:
     """Which of "bedGraph", "regions", "depth", "fragments" and "pairs" the rows are, if any."""
     if not is_bed(table, 3):
         return None
+    if table.width >= 6 and _are_pairs(table):
+        return "pairs"
     if _PEAK_FILE.search(str(table.path)):
         raise table.error(
             None, "this holds peaks that were called; give the coverage or the reads."
@@ -64,18 +76,36 @@ def form_of(table: Table) -> str | None:
     ]
     if whole and all(numeric[2:]) and (by_base or (width == 3 and np.mean(ends <= starts) > 0.5)):
         return "depth"
-    if width == 4 and numeric[3]:
+    if width in (4, 5) and numeric[-1] and _REGIONS_FILE.search(str(table.path)):
+        return "regions"
+    if width == 4 and numeric[3] and _strand_column(table) is None:
         return "bedGraph"
     if not whole or table.delimiter not in "\t ":
         return None
     if width >= 6 and all(row[4].lstrip("-").isdigit() and row[5][-1:].isdigit() for row in head):
-        return "pairs" if np.mean([row[0] == row[3] for row in head]) > 0.5 else None
+        return None
     if width == 5 and numeric[4] and not _BARCODE.fullmatch(head[0][3]):
         apart = not ((starts[1:] < ends[:-1]) & (steps >= 0)).any()
         named_alike = len(set(table.column(3))) < len(head)
-        if (apart and named_alike) or not all(map(str.isdigit, table.column(4))):
+        # Most reads have the best mapping quality, and depths are all different.
+        varied = 3 * max(Counter(table.column(4)).values()) < len(head)
+        if (apart and (named_alike or varied)) or not all(map(str.isdigit, table.column(4))):
             return "regions"
     return "fragments"
+
+
+def _are_pairs(table: Table) -> bool:
+    """As in BEDPE, where a read that is not mapped is at -1 on the contig "."."""
+    places = [row[i] for row in table.head for i in (1, 2, 4, 5)]
+    if table.delimiter not in "\t " or not all(p.isdigit() or p == "-1" for p in places):
+        return False
+    mapped = [row for row in table.head if "." not in (row[0], row[3])]
+    return 2 * sum(row[0] == row[3] for row in mapped) > len(mapped)
+
+
+def _strand_column(table: Table) -> int | None:
+    columns = (i for i in (5, 3) if i < table.width)
+    return next((i for i in columns if set(table.column(i)) <= {"+", "-"}), None)
 
 
 def read_bed(
@@ -87,11 +117,11 @@ def read_bed(
         return _depths(cells, gaps)
     if form in ("fragments", "pairs"):
         notes.info(f"{path}: the pile-up of its fragments")
-        return _pile_ups(cells, form == "pairs", fragment_length)
+        return _paired_pile_ups(cells) if form == "pairs" else _pile_ups(cells, fragment_length)
     if form == "regions":
         gaps = gaps or "missing"
-        notes.info(f"{path}: values in the fifth column, as of mosdepth; gaps are {gaps} (--gaps)")
-    return signals_of(path, _tracks(cells, 4 if form == "regions" else 3, gaps == "missing"), gaps)
+        notes.info(f"{path}: values in the last column, as of mosdepth; gaps are {gaps} (--gaps)")
+    return signals_of(path, _tracks(cells, cells.table.width - 1, gaps == "missing"), gaps)
 
 
 def _tracks(cells: Cells, value: int, may_overlap: bool) -> Iterator[Track]:
@@ -101,23 +131,33 @@ def _tracks(cells: Cells, value: int, may_overlap: bool) -> Iterator[Track]:
         yield track
 
 
-def _pile_ups(cells: Cells, paired: bool, fragment_length: int | None) -> Iterator[Signal]:
-    table = cells.table
-    stranded = table.width >= 6 and table.head[0][5] in "+-" and fragment_length is not None
-    places = {1: "start", 2: "end"} | ({4: "mate's start", 5: "mate's end"} if paired else {})
-    for name, part in _contigs(cells, places, [], 3 if paired else 5 if stranded else None):
+def _pile_ups(cells: Cells, fragment_length: int | None) -> Iterator[Signal]:
+    path, strand = cells.table.path, _strand_column(cells.table) if fragment_length else None
+    if fragment_length and strand is None:
+        notes.info(f"{path}: rows without a strand keep their own length (--fragment-length)")
+    for name, part in _contigs(cells, {1: "start", 2: "end"}, [], strand):
         starts, ends = part[1], part[2]
-        refuse(table.path, part["line"], ends <= starts, "the end is not after the start.")
-        if paired:
-            together = part[3] == name
-            starts, ends = (
-                np.minimum(starts, part[4])[together],
-                np.maximum(ends, part[5])[together],
-            )
-        elif stranded and fragment_length:
-            starts, ends = extended(starts, ends, part[5] == "-", fragment_length)
-        if len(starts):
-            yield pile_up(table.path, name, starts, ends)
+        refuse(path, part["line"], ends <= starts, "the end is not after the start.")
+        if fragment_length and strand:
+            starts, ends = extended(starts, ends, part[strand] == "-", fragment_length)
+        yield pile_up(path, name, starts, ends)
+
+
+def _paired_pile_ups(cells: Cells) -> Iterator[Signal]:
+    path, n_pairs, n_kept = cells.table.path, 0, 0
+    places = {1: "start", 2: "end", 4: "mate's start", 5: "mate's end"}
+    for name, part in _contigs(cells, places, [], 3, mapped_only=True):
+        refuse(path, part["line"], part[2] <= part[1], "the end is not after the start.")
+        starts, ends = np.minimum(part[1], part[4]), np.maximum(part[2], part[5])
+        kept = (part[3] == name) & (ends - starts <= _LONGEST_PAIR)
+        n_pairs, n_kept = n_pairs + len(kept), n_kept + int(kept.sum())
+        if kept.any():
+            yield pile_up(path, name, starts[kept], ends[kept])
+    apart = f"on two contigs or over {_LONGEST_PAIR} bases apart"
+    if n_kept == 0:
+        raise error_at(path, None, f"all pairs are {apart}.")
+    if n_kept < n_pairs:
+        notes.info(f"{path}: left out {n_pairs - n_kept} of {n_pairs} pairs, {apart}")
 
 
 def _depths(cells: Cells, gaps: str | None) -> Iterator[Signal]:
@@ -143,6 +183,7 @@ def _contigs(
     values: list[int],
     text: int | None = None,
     merge_runs: bool = False,
+    mapped_only: bool = False,
 ) -> Iterator[tuple[str, _Columns]]:
     table = cells.table
     kinds = dict.fromkeys([*places, *values], NUMBERS) | dict.fromkeys({0, text or 0}, TEXT)
@@ -150,6 +191,11 @@ def _contigs(
     parts: list[_Columns] = []
     current, name = -1, ""
     for lines, chunk in table.chunks(kinds, cells):
+        if mapped_only:
+            mapped = (as_text(chunk[0]) != ".") & (as_text(chunk[3]) != ".")
+            if not mapped.any():
+                continue
+            lines, chunk = lines[mapped], {i: np.asarray(c)[mapped] for i, c in chunk.items()}
         cells.settle_decimal(chunk[i] for i in values)
         part: _Columns = {i: cells.numbers(chunk[i], lines, "'value'") for i in values}
         for i, title in places.items():

@@ -10,6 +10,7 @@ from .._data.signal import Signal
 from ._text import FilePath, error_at, notes, stem_of
 
 _ENOUGH_ROWS = 2000
+_FEWEST_TARGETS = 20
 
 
 class Track(NamedTuple):
@@ -33,7 +34,23 @@ def guess_gaps(values: np.ndarray) -> str:
     values = values[:_ENOUGH_ROWS]
     if len(values) < 8 or (values % 1 == 0).all() or 2 * len(np.unique(values)) <= len(values):
         return "zero"
-    return "missing" if 5 * values.min() > np.median(values) else "zero"
+    return "missing" if _are_well_above_zero(values) else "zero"
+
+
+def has_targets(signal: Signal) -> bool:
+    """Whether what was taken for coverage is many lone intervals of about one depth."""
+    if signal._zero_until is None or signal.values.ndim > 1:
+        return False
+    covered = signal.values > 0
+    if covered.sum() < _FEWEST_TARGETS or np.mean(covered[1:] & covered[:-1]) > 0.1:
+        return False
+    depths = signal.values[covered]
+    return len(np.unique(depths)) > 4 and np.median(depths) > 4 and _are_well_above_zero(depths)
+
+
+def _are_well_above_zero(values: np.ndarray) -> bool:
+    """A few targets fail in any panel."""
+    return bool(5 * np.quantile(values, 0.05) > np.median(values))
 
 
 def signal_of(path: FilePath, track: Track, gaps: str) -> Signal:

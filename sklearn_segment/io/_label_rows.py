@@ -72,7 +72,9 @@ def _regions(path: FilePath, blocks: Iterable[Block]) -> LabelRows:
         region = found and found[4] and parse_region(text[: found.start(4)])
         if not (found and region):
             raise error_at(path, line, f"{text!r} is not like chr1:1,001-1,500 noPeaks.")
-        rows.append((line, *region, found[4], found[5].replace(",", " ").split()))
+        if max(region[1:]) >= 2**63:
+            raise error_at(path, line, "a position must be below 2**63.")
+        rows.append((line, *region, found[4], _words(found[5])))
     lines, contigs, starts, ends, said, words = map(list, zip(*rows, strict=True))
     frame = pd.DataFrame({"start": starts, "end": ends})
     if all(map(str.isdigit, said)):
@@ -97,6 +99,8 @@ def _table(cells: Cells, name_column: str | None, date_format: str | None) -> La
             frame[role] = read_times(table, text[i], lines, role, date_format)
         elif role in ("start", "end"):
             frame[role] = cells.coordinates(text[i], lines, role)
+            if contig is not None and (huge := np.abs(frame[role]) >= 2.0**63).any():
+                raise table.error(lines[np.argmax(huge)], "a position must be below 2**63.")
         elif role == "annotation":
             frame[role] = [_SPELLINGS.get(cell.lower(), cell) for cell in text[i]]
         else:
@@ -112,10 +116,14 @@ def _table(cells: Cells, name_column: str | None, date_format: str | None) -> La
         for_all = ("", "*", ".") if contigs else ()
         pairs = zip(text[name], lines, strict=True)
         names = ["" if cell in for_all else cells.name(cell, line) for cell, line in pairs]
-    # BED has the score there, which is a number.
     fifth = text[4] if table.header is None and table.width > 4 else [""] * len(lines)
-    words = [[] if looks_numeric(c) or c == "." else c.replace(",", " ").split() for c in fifth]
+    is_score = table.width > 5  # if it is a number; with five columns that may name a sample
+    words = [[] if c == "." or (is_score and looks_numeric(c)) else _words(c) for c in fifth]
     return LabelRows(pd.DataFrame(frame), lines, names, contigs, words, False)
+
+
+def _words(text: str) -> list[str]:
+    return re.split(r"(?:^|\s)#", text)[0].replace(",", " ").split()
 
 
 def _roles(table: Table, name_column: str | None) -> tuple[int | None, int | None, dict[str, int]]:

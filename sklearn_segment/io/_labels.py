@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Sequence
+from difflib import SequenceMatcher
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,9 @@ import pandas as pd
 from .._data.label_forms import parse_table
 from .._data.samples import object_array
 from .._data.signal import Signal
+from .._genome.intervals import bare_contig
 from ._label_rows import read_label_rows
+from ._sniff import looks_numeric
 from ._text import FilePath, error_at, notes
 
 
@@ -75,8 +78,8 @@ class LabelFile:
     ) -> None:
         self.path = path
         rows = read_label_rows(path, name_column, encoding, decimal, date_format)
-        self.frame, self.lines, self.names, self.contigs, self.words, from_browser = rows
-        self.one_based = one_based and not from_browser
+        self.frame, self.lines, self.names, self.contigs, self.words, self.from_browser = rows
+        self.one_based = one_based and not self.from_browser
         if self.one_based and any(self.frame[name].dtype.kind != "i" for name in ("start", "end")):
             raise error_at(path, None, "one-based labels must start and end at whole numbers.")
         self._check()
@@ -91,7 +94,10 @@ class LabelFile:
                 contig = None if self.contigs is None else self.contigs[row]
                 found = [i for name in names[row] for i in owners.of(name, contig)]
             except LookupError as error:
-                raise error_at(self.path, line, error.args[0]) from None
+                if not self._is_met_by_no_reads(row, names[row], owners):
+                    raise error_at(self.path, line, error.args[0]) from None
+                notes.info(f"{self.path}, line {line}: met, as there are no reads on {contig}")
+                found = [i for name in names[row] for i in owners.covering(name, str(contig))]
             for i in dict.fromkeys(found):
                 rows[i].append(row)
         nothing = self.frame.iloc[:0]
@@ -100,26 +106,52 @@ class LabelFile:
             for own, signal in zip(rows, signals, strict=True)
         ]
 
+    def _is_met_by_no_reads(self, row: int, names: list[str], owners: "_Owners") -> bool:
+        """A contig without reads is not in a file of them. But "1" for "chr1" is a mistake."""
+        if self.contigs is None or "annotation" not in self.frame:
+            return False
+        contig = self.contigs[row]
+        is_misnamed = contig not in owners.by_contig and any(
+            bare_contig(contig) == bare_contig(other) for other in owners.by_contig
+        )
+        return (
+            self.frame["annotation"].iloc[row] == "noPeaks"
+            and all(signal._zero_until is not None for signal in owners.signals)
+            and all(not name or name in owners.samples for name in names)
+            and not (is_misnamed or owners.by_contig.keys().isdisjoint(self.contigs))
+        )
+
     def _names_in_words(self, owners: "_Owners") -> list[list[str]]:
         """For each label the samples that it names; "" stands for all."""
-        known = [[word for word in words if word in owners.by_name] for words in self.words]
-        if any(known):
-            if others := sorted({w for words in self.words for w in words} - set(owners.by_name)):
-                notes.info(f"{self.path}: no sample is named {_some(others)}")
-            return [own if words else [""] for own, words in zip(known, self.words, strict=True)]
-        named = [i for i, words in enumerate(self.words) if any(w[0].isalpha() for w in words)]
-        if named and len(owners.samples) > 1:
-            problem = f"no sample is named {self.words[named[0]][0]!r}; {owners.choices()}"
-            raise error_at(self.path, self.lines[named[0]], problem)
-        if named:
-            word = self.words[named[0]][0]
-            notes.info(
-                f"{self.path}: {word!r} names no sample, so every label is taken for this one"
-            )
-        return [[""]] * len(self.lines)
+        lines: dict[str, int] = {}
+        for line, words in zip(self.lines, self.words, strict=True):
+            for word in words:
+                lines.setdefault(word, line)
+        unknown = [word for word in lines if word not in owners.by_name]
+        none_known = len(unknown) == len(lines)
+        if none_known and not self.from_browser:  # BED has its score there
+            unknown = [word for word in unknown if not looks_numeric(word)]
+        is_alias = none_known and len(unknown) == 1 and len(owners.samples) <= 1
+        for word in () if is_alias else unknown:
+            if none_known or any(_is_misspelt(word, name) for name in owners.samples):
+                problem = f"no sample is named {word!r}; {owners.choices()}"
+                raise error_at(self.path, lines[word], problem)
+        if is_alias:
+            notes.info(f"{self.path}: {unknown[0]!r} is taken for the one sample that there is")
+        if none_known:
+            return [[""]] * len(self.lines)
+        names = [
+            [w for w in words if w in owners.by_name] if words else [""] for words in self.words
+        ]
+        if unknown:
+            left_out = f"{names.count([])} labels are left out"
+            notes.info(f"{self.path}: no sample here is named {_some(unknown)}, so {left_out}")
+        return names
 
     def _in_positions(self, frame: pd.DataFrame, signal: Signal) -> pd.DataFrame:
         frame = frame.reset_index(drop=True)
+        if self.from_browser and signal._one_based:
+            return frame.assign(start=frame["start"] + 1, end=frame["end"] + 1)
         if not self.one_based:
             return frame
         if signal._positions is not None and signal._end is None:
@@ -175,6 +207,9 @@ class _Owners:
             )
         return found
 
+    def covering(self, name: str, contig: str) -> list[int]:
+        return [i for i in self.by_contig.get(contig, ()) if name in ("", self.signals[i].sample)]
+
     def choices(self) -> str:
         samples = f", of {_some(self.samples)}" if self.samples else ""
         names = list(dict.fromkeys(signal.name for signal in self.signals))
@@ -184,6 +219,15 @@ class _Owners:
         if name not in self.by_name:
             raise LookupError(f"no signal is named {name!r}; {self.choices()}")
         return self.by_name[name]
+
+
+def _is_misspelt(word: str, name: str) -> bool:
+    """By case, or a letter moved, dropped or added. Replicates differ by one that is changed."""
+    word, name = word.casefold(), name.casefold()
+    if [c for c in word if c.isdigit()] != [c for c in name if c.isdigit()]:
+        return False
+    alike = sorted(word) == sorted(name) or abs(len(word) - len(name)) == 1
+    return alike and SequenceMatcher(None, word, name).ratio() >= 0.75
 
 
 def _some(names: Sequence[Any]) -> str:

@@ -47,14 +47,20 @@ class Report:
 
 def _measured(result: Segmentation) -> Columns:
     signal, bounds = result.signal, result._bounds()
+    rows = np.flatnonzero(signal._counted())
+    among = rows.searchsorted(bounds)
+    counts = np.diff(among)
+    first, last = bounds[:-1].copy(), bounds[1:] - 1  # where --region leaves a segment none
+    first[counts > 0], last[counts > 0] = (
+        rows[among[:-1][counts > 0]],
+        rows[among[1:][counts > 0] - 1],
+    )
     if signal._end is None and signal._positions is not None:
-        first, last = signal._positions[bounds[:-1]], signal._positions[bounds[1:] - 1]
+        start, end = signal._positions[first], signal._positions[last]
     else:
-        first, last = signal._edges(np.column_stack([bounds[:-1], bounds[1:]])).T
-        first = first + 1
-    known = ~np.isnan(signal.values.reshape(len(signal), -1)[:, 0])
-    counts = np.add.reduceat(known, bounds[:-1], dtype=np.int64)
-    return {"loc.start": first, "loc.end": last, "num.mark": counts}
+        start, end = signal._edges(np.column_stack([first, last + 1])).T
+        start = start + 1
+    return {"loc.start": start, "loc.end": end, "num.mark": counts}
 
 
 def _rows(result: Segmentation) -> Columns:

@@ -13,7 +13,7 @@ from .._data.signal import Signal
 from .._data.signal_checks import check_gaps
 from . import _bigwig
 from ._across import read_across
-from ._bed import form_of, is_headed_depth, read_bed
+from ._bed import form_of, is_headed_depth, is_headed_fragments, read_bed
 from ._binary_tables import is_parquet, open_blocks
 from ._cells import Cells
 from ._columns import KNOWN, POSITION, find
@@ -103,9 +103,10 @@ def iter_signals(
     table = Table(path, chain(first, blocks), KNOWN, header or is_parquet(start))
     cells = Cells(table, decimal, _as_list(missing))
     choices = Choices(name_column, position_column, _as_list(value_columns), weight_column)
-    if is_headed_depth(table) and not any(choices):
-        yield from read_bed(cells, "depth", gaps, fragment_length)
-        return
+    for form, has_form in [("depth", is_headed_depth), ("fragments", is_headed_fragments)]:
+        if has_form(table) and not any(choices):
+            yield from read_bed(cells, form, gaps, fragment_length)
+            return
     if table.header is not None:
         periods = periods_across(table.header)
         runs_down = periods and (find(table, POSITION) is not None or is_date(table.head[0][0]))
@@ -114,8 +115,8 @@ def iter_signals(
             return
     elif any(choices):
         raise table.error(None, "there is no header, so columns cannot be chosen by name.")
-    elif form := form_of(table):
-        yield from read_bed(cells, form, gaps, fragment_length)
+    elif found := form_of(table):
+        yield from read_bed(cells, found, gaps, fragment_length)
         return
     yield from TableReader(cells, choices, date_format, gaps).signals()
 

@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from ._gaps import Track, check_intervals
-from ._text import Block, FilePath, error_at
+from ._text import Block, FilePath, error_at, notes
 
 _DECLARATION = re.compile(rb"^(fixed|variable)Step\s", re.MULTILINE)
 _NOT_DATA = re.compile(r"^[ \t]*((?:fixedStep|variableStep|track|browser|#).*|)\n", re.MULTILINE)
@@ -46,7 +46,10 @@ def _sections(path: FilePath, blocks: Iterable[Block]) -> Iterator[tuple]:
                 yield contig, line + rows, starts, starts + span, table[:, -1]
                 start, line = start + (step or 0) * len(table), line + len(table)
             if after.startswith(("fixedStep", "variableStep")):
+                is_first = contig is None
                 contig, start, step, span = _declared(path, line, after)
+                if is_first and (step or 1) > 1 and "span=" not in after:
+                    notes.info(f"{path}: with no span, each value is of one base in {step}")
             line += 1
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._data.segmentation import Segmentation
 from ._base import BLUE, add_legend
-from ._values import N_BINS, Scale, draw_peaks, draw_values, model_line
+from ._values import N_BINS, Scale, counted_columns, draw_peaks, draw_values, model_line
 
 _LEAST_NAMED_SHARE = 0.012  # of the width, for a contig's name to fit
 
@@ -22,7 +22,7 @@ def draw_genome(ax: Any, results: Iterable[Segmentation], sizes: Sequence[float]
         edges = np.asarray(signal._edges(rows) if signal._is_runs else rows, dtype=np.float64)
         edges = left + (right - left) * (edges - edges[0]) / (edges[-1] - edges[0])
         n_bins = max(2, round(N_BINS * (right - left)))
-        for column in signal.values.reshape(len(signal), -1).T:
+        for column in counted_columns(signal):
             scale.add_values(*draw_values(ax, edges, column, signal._is_runs, n_bins))
         scale.add_model(result)
         if result._peaks is None:

@@ -11,7 +11,7 @@ from .._data.observed import Observed
 from .._data.samples import label_table
 from .._data.segmentation import Segmentation
 from ._base import BLUE, GREY, ORANGE, PURPLE, RED, SKY, Display, add_legend
-from ._values import Scale, draw_peaks, draw_values, model_line
+from ._values import Scale, counted_columns, draw_peaks, draw_values, model_line
 
 _MOST_CHANGE_LINES = 300
 _LABEL_COLOURS = {
@@ -97,7 +97,7 @@ class SegmentationDisplay(Display):
         signal, scale = result.signal, Scale()
         ax = self._start(ax, (9, 3.2))
         edges = signal._edges(np.arange(len(signal) + 1))
-        for column in signal.values.reshape(len(signal), -1).T:
+        for column in counted_columns(signal):
             scale.add_values(*draw_values(ax, edges, column, signal._is_runs))
         scale.add_model(result)
         ax.plot(*model_line(result, edges), color=BLUE, linewidth=1.8, zorder=3, label="model")

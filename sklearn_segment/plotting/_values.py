@@ -6,6 +6,7 @@ import numpy as np
 
 from .._data.observed import as_distance
 from .._data.segmentation import Segmentation
+from .._data.signal import Signal
 from ._base import GREEN, GREY, RED
 
 N_BINS = 2000  # more than a figure has pixels across
@@ -31,6 +32,12 @@ def draw_values(
     places = np.repeat(edges[np.append(firsts, len(values))], 2)[1:-1]
     ax.fill_between(places, np.repeat(low, 2), np.repeat(high, 2), color=GREY, linewidth=0.6)
     return edges[firsts], low, high
+
+
+def counted_columns(signal: Signal) -> np.ndarray:
+    """Each column's values, with NaN in the rows that have no weight."""
+    columns = signal.values.reshape(len(signal), -1).T
+    return columns if signal._weights is None else np.where(signal._weights > 0, columns, np.nan)
 
 
 def model_line(result: Segmentation, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

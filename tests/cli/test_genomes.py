@@ -142,7 +142,7 @@ def test_seg_counts_from_one_and_bed_from_zero(command, write):
     write("chrom,position,tumour\n" + probes, "array.csv")
     assert command("changepoints array.csv --penalty 1 --format seg").out == (
         "ID\tchrom\tloc.start\tloc.end\tnum.mark\tseg.mean\n"
-        "array\t3\t10\t30\t2\t0.0\narray\t3\t40\t60\t3\t5.0\n"
+        "array\t3\t10\t20\t2\t0.0\narray\t3\t40\t60\t3\t5.0\n"
     )
     bed = command("changepoints array.csv --penalty 1 --format bed").out
     assert spans(bed).tolist() == [[9, 39], [39, 60]]
