@@ -1,6 +1,7 @@
 """Compile the Cython modules. Everything else about the package is in pyproject.toml."""
 
 import os
+import runpy
 import sys
 from pathlib import Path
 
@@ -19,35 +20,53 @@ elif CHECKED:
 else:
     FLAGS = ["-O2", "-g0", "-std=c++17", "-fno-math-errno"]
 
-# -O3 pays in these modules; elsewhere it only slows the build.
-HOT = {"pieces", "constrained", "relaxed", "layer"}
 PACKAGE = Path("sklearn_segment")
+SOLVERS = PACKAGE / "_solvers"
+TOLERANCES = SOLVERS / "core" / "tolerances.py"
+SHARED = "sklearn_segment._cyutility"  # Cython's own runtime, compiled once for all modules
 
-extensions = [
-    Extension(
+# Optimizing takes most of the build, so it goes where the time is spent.
+LEVELS = {"general": "-O3", "relaxed": "-O3", "vector_layer": "-O3"}
+MACROS = [
+    (f"SEGMENT_{name}", repr(value))
+    for name, value in runpy.run_path(str(TOLERANCES)).items()
+    if name.isupper()
+]
+
+
+def extension(source: Path) -> Extension:
+    level = [LEVELS[source.stem]] if source.stem in LEVELS and "-O2" in FLAGS else []
+    return Extension(
         ".".join(source.with_suffix("").parts),
         [source.as_posix()],
         language="c++",
-        include_dirs=[(PACKAGE / "_solvers").as_posix(), source.parent.as_posix()],
-        depends=[header.as_posix() for header in source.parent.glob("*.h")],
-        extra_compile_args=FLAGS + (["-O3"] if source.stem in HOT and "-O2" in FLAGS else []),
+        include_dirs=[SOLVERS.as_posix()],
+        define_macros=MACROS,
+        depends=[each.as_posix() for each in (TOLERANCES, *SOLVERS.rglob("*.h"))],
+        extra_compile_args=FLAGS + level,
         extra_link_args=SANITIZERS,
     )
-    for source in sorted(PACKAGE.rglob("*.pyx"))
-]
 
-setup(
-    ext_modules=cythonize(
-        extensions,
-        build_dir="build/cython-checked" if CHECKED else "build/cython",
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": CHECKED,
-            "initializedcheck": CHECKED,
-            "wraparound": False,
-            "cdivision": True,
-            "auto_pickle": False,
-        },
-    ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
-)
+
+if __name__ == "__main__":  # and not in the processes that cythonize
+    sources = sorted(PACKAGE.rglob("*.pyx"), key=lambda source: source.stem not in LEVELS)
+    flags = [] if sys.platform == "win32" else ["-O1", "-g0"]
+    shared = Extension(SHARED, [f"{PACKAGE}/_cyutility.c"], extra_compile_args=flags)
+    setup(
+        ext_modules=cythonize(
+            [*map(extension, sources), shared],
+            build_dir="build/cython-checked" if CHECKED else "build/cython",
+            shared_utility_qualified_name=SHARED,
+            nthreads=min(os.cpu_count() or 1, 4) if sys.platform == "linux" else 0,
+            compiler_directives={
+                "language_level": 3,
+                "boundscheck": CHECKED,
+                "initializedcheck": CHECKED,
+                "wraparound": False,
+                "cdivision": True,
+                "auto_pickle": False,
+                "binding": False,
+            },
+        ),
+        options={"build_ext": {"parallel": os.cpu_count()}},
+    )

@@ -7,9 +7,12 @@ if TYPE_CHECKING:
     from ._data.path import SegmentationPath
     from ._data.segmentation import Segmentation
     from ._data.signal import Signal
-    from ._segmenters.by_size import BinarySegmentation, SegmentNeighborhood
-    from ._segmenters.optimal_partitioning import LabeledOptimalPartitioning, OptimalPartitioning
-    from ._segmenters.peaks import LabeledPeakSegmenter, UpDownPeakSegmenter
+    from ._estimators.binary_segmentation import BinarySegmentation
+    from ._estimators.labeled_optimal_partitioning import LabeledOptimalPartitioning
+    from ._estimators.labeled_peak_segmenter import LabeledPeakSegmenter
+    from ._estimators.optimal_partitioning import OptimalPartitioning
+    from ._estimators.segment_neighborhood import SegmentNeighborhood
+    from ._estimators.up_down_peak_segmenter import UpDownPeakSegmenter
 
 __version__ = "0.1.0"
 
@@ -27,15 +30,15 @@ __all__ = [
 
 # Imported on first use: scikit-learn takes a second, which the command's --help should not.
 _HOMES = {
-    "BinarySegmentation": "_segmenters.by_size",
-    "LabeledOptimalPartitioning": "_segmenters.optimal_partitioning",
-    "LabeledPeakSegmenter": "_segmenters.peaks",
-    "OptimalPartitioning": "_segmenters.optimal_partitioning",
-    "SegmentNeighborhood": "_segmenters.by_size",
+    "BinarySegmentation": "_estimators.binary_segmentation",
+    "LabeledOptimalPartitioning": "_estimators.labeled_optimal_partitioning",
+    "LabeledPeakSegmenter": "_estimators.labeled_peak_segmenter",
+    "OptimalPartitioning": "_estimators.optimal_partitioning",
+    "SegmentNeighborhood": "_estimators.segment_neighborhood",
     "Segmentation": "_data.segmentation",
     "SegmentationPath": "_data.path",
     "Signal": "_data.signal",
-    "UpDownPeakSegmenter": "_segmenters.peaks",
+    "UpDownPeakSegmenter": "_estimators.up_down_peak_segmenter",
 }
 _MODULES = ("datasets", "io", "metrics", "model_selection", "penalty", "plotting", "preprocessing")
 

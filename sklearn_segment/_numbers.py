@@ -1,5 +1,8 @@
 """Numerical helpers for work that is done once for each of many short signals."""
 
+from numbers import Real
+from typing import Any
+
 import numpy as np
 
 MEDIAN_OF_CHI_SQUARE = 0.4549364231195727
@@ -10,3 +13,40 @@ def median(numbers: np.ndarray) -> float:
     half = len(numbers) // 2
     parted = np.partition(numbers, half)
     return float(parted[half] if len(numbers) % 2 else (parted[:half].max() + parted[half]) / 2)
+
+
+def typical_level(column: np.ndarray) -> float:
+    """A value amid the data."""
+    sample = sorted(column[:: max(1, len(column) // 8)].tolist())
+    return sample[len(sample) // 2]
+
+
+def exact_level(column: np.ndarray) -> float:
+    """A level to subtract, so that a large one costs no precision; 0 if it would cost some.
+
+    A row loses none of its digits if it is at least half as far from 0 as the level is.
+    """
+    level = typical_level(column)
+    for rows in column[:: max(1, len(column) // 16)], column:  # a few mostly settle it
+        if 2 * rows.min() < level if level > 0 else 2 * rows.max() > level:
+            return 0.0
+    return level
+
+
+def small_steps(column: np.ndarray, weights: np.ndarray | None) -> tuple[np.ndarray, ...]:
+    """The lower value, the higher and the lesser weight of some neighbours that differ."""
+    rows = np.arange(0, len(column) - 1, max(1, len(column) // 200))
+    rows = rows[column[rows] != column[rows + 1]]
+    if len(rows) < 20:
+        rows = np.flatnonzero(column[1:] != column[:-1])
+    left, right = column[rows], column[rows + 1]
+    lesser = np.ones(len(rows)) if weights is None else np.minimum(weights[rows], weights[rows + 1])
+    return np.minimum(left, right), np.maximum(left, right), lesser
+
+
+def check_positive_or_auto(name: str, value: Any) -> float | str:
+    if isinstance(value, str) and value == "auto":
+        return value
+    if isinstance(value, Real) and 0 < float(value) < np.inf:
+        return float(value)
+    raise ValueError(f'{name} must be a positive number or "auto"; got {value!r}.')

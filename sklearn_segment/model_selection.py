@@ -23,7 +23,7 @@ __all__ = ["one_label_per_sample"]
 def one_label_per_sample(X: Any, y: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Repeat each signal once for each of its labels, so that any splitter splits the labels.
 
-    Segmenters take samples that hold the same signal as one signal: their labels are pooled and
+    Segmenters take samples that hold the same signal as one signal: their labels are united and
     it is solved once. No data is copied.
 
     Parameters

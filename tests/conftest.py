@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from sklearn_segment._cli import main
+from sklearn_segment._solvers.partition.square.vector_layer import instruction_set
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 
@@ -15,8 +16,10 @@ def rng():
 
 @pytest.fixture(params=["avx512", "avx2", "portable"])
 def simd(request, monkeypatch):
-    """Each kernel in turn; one that the processor lacks falls back on the next."""
+    """Each kernel in turn."""
     monkeypatch.setenv("SKLEARN_SEGMENT_SIMD", request.param)
+    if instruction_set() != request.param:
+        pytest.skip(f"this processor or build has no {request.param}")
 
 
 @pytest.fixture

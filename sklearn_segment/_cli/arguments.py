@@ -35,6 +35,16 @@ def _penalty(text: str) -> float | str:
     )
 
 
+def _option(text: str) -> tuple[str, float | str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like dispersion=0.1")
+    try:
+        return name, float(value)
+    except ValueError:
+        return name, value
+
+
 def _count(text: str) -> int:
     if text.isdecimal() and int(text) >= 1:
         return int(text)
@@ -158,6 +168,13 @@ def _add_model(command: argparse.ArgumentParser, changes: bool, peaks: bool) -> 
         "square, poisson, negative_binomial" + changes * ", mean_variance, linear, biweight, auto"
     )
     add("--loss", metavar="NAME", help=f"{losses} (default: poisson for peaks, else square)")
+    add(
+        "--loss-options",
+        type=_option,
+        action="append",
+        metavar="NAME=VALUE",
+        help="of the loss; may be repeated",
+    )
     add("--dispersion", type=float, metavar="D", help="of the negative binomial loss")
     if changes:
         add("--outlier-threshold", type=float, metavar="K", help="of the biweight loss")

@@ -6,13 +6,15 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from .._segmenters.by_size import SegmentNeighborhood
-from .._segmenters.optimal_partitioning import LabeledOptimalPartitioning, OptimalPartitioning
-from .._segmenters.peaks import LabeledPeakSegmenter, UpDownPeakSegmenter
+from .._estimators.labeled_optimal_partitioning import LabeledOptimalPartitioning
+from .._estimators.labeled_peak_segmenter import LabeledPeakSegmenter
+from .._estimators.optimal_partitioning import OptimalPartitioning
+from .._estimators.segment_neighborhood import SegmentNeighborhood
+from .._estimators.up_down_peak_segmenter import UpDownPeakSegmenter
 
 _MODEL_OPTIONS = (
     *("loss", "dispersion", "outlier_threshold", "min_segment_length", "n_segments"),
-    *("max_peaks", "rule", "edge_peaks", "broad", "nan_policy"),
+    *("max_peaks", "rule", "edge_peaks", "broad", "nan_policy", "loss_options"),
 )
 
 
@@ -60,4 +62,7 @@ def _given(arguments: Namespace, *names: str) -> list[str]:
 
 
 def _model_options(arguments: Namespace) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in _given(arguments, *_MODEL_OPTIONS)}
+    options = {name: getattr(arguments, name) for name in _given(arguments, *_MODEL_OPTIONS)}
+    if "loss_options" in options:
+        options["loss_options"] = dict(options["loss_options"])
+    return options

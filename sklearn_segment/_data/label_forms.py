@@ -8,7 +8,7 @@ import pandas as pd
 
 from .containers import as_pandas
 from .coordinates import as_coordinates
-from .labels import ANNOTATIONS, Kind, Labels
+from .labels import ANNOTATIONS, NO_LABELS, Kind, Labels
 from .observed import Observed
 
 Table: TypeAlias = pd.DataFrame | Mapping[str, Any]
@@ -95,11 +95,11 @@ def as_table(y: Any) -> Table:
 def parse_table(table: Table) -> Labels:
     """The labels of a table, row for row."""
     if len(table) == 0:
-        return Labels.none()
+        return NO_LABELS
     names = list(table)
     table = {name: _column(table, name) for name in names if name in _COLUMNS}
     if "start" in table and len(table["start"]) == 0:
-        return Labels.none()
+        return NO_LABELS
     said = "changes" in table or "annotation" in table or "min_changes" in table
     paired = ("min_changes" in table) == ("max_changes" in table)
     if not ("start" in table and "end" in table and said and paired):

@@ -50,21 +50,16 @@ class Labels:
     zone: tzinfo | None = None
 
     @classmethod
-    def none(cls) -> Self:
-        integers, floats = np.empty(0, dtype=np.int64), np.empty(0)
-        return cls(integers, integers, integers, floats, floats)
-
-    @classmethod
-    def pool(cls, parts: Sequence[Self]) -> Self:
+    def union(cls, parts: Sequence["Labels"]) -> "Labels":
         """The sorted, distinct labels of several tables of one signal."""
         parts = [part for part in parts if len(part)]
         if len(parts) <= 1:
-            return parts[0] if parts else cls.none()
+            return parts[0] if parts else NO_LABELS
         start, end, kind, fewest, most = (
             np.concatenate([getattr(part, name) for part in parts]) for name in _ARRAYS
         )
-        pooled = cls(start, end, kind, fewest, most, parts[0].zone)
-        return pooled.take(pooled.distinct_order())
+        joined = cls(start, end, kind, fewest, most, parts[0].zone)
+        return joined.take(joined.distinct_order())
 
     def __len__(self) -> int:
         return len(self.start)
@@ -164,3 +159,6 @@ class Labels:
         last = bisect_left(rows, True, key=lambda i: not feasible(self.take(slice(i + 1))))
         first = bisect_left(rows, True, key=lambda i: feasible(self.take(slice(i, last + 1))))
         return self.describe(*rows[max(first - 1, 0) : last + 1])
+
+
+NO_LABELS = Labels(*np.empty((3, 0), dtype=np.int64), *np.empty((2, 0)))

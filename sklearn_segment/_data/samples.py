@@ -12,7 +12,7 @@ from scipy.sparse import issparse
 from .containers import as_pandas, is_foreign
 from .label_checks import check_consistent, fit_to_signal
 from .label_forms import Table, as_table, is_one_state_per_row, parse_labels, regions_of_states
-from .labels import Labels
+from .labels import NO_LABELS, Labels
 from .observed import Observed
 from .signal import Signal
 
@@ -109,7 +109,7 @@ def read_samples(X: Any, y: Any, nan_policy: str, peaks: bool) -> tuple[list[Sam
     items, many = split_signals(X)
     converted: dict[int, Observed] = {}
     samples = []
-    unlabeled = Labels.none()
+    unlabeled = NO_LABELS
     for i, (item, table) in enumerate(zip(items, split_labels(y, len(items), many), strict=True)):
         title = title_of(i, item)
         with naming(title):
@@ -124,8 +124,8 @@ def read_samples(X: Any, y: Any, nan_policy: str, peaks: bool) -> tuple[list[Sam
     return samples, many
 
 
-def pool_samples(samples: list[Sample]) -> tuple[list[Sample], list[int]]:
-    """The distinct signals with their labels pooled, and which of them each sample is.
+def distinct_samples(samples: list[Sample]) -> tuple[list[Sample], list[int]]:
+    """The distinct signals with their labels united, and which of them each sample is.
 
     Samples are one signal if their content, names and samples are equal. Names matter because
     real data sets hold copies of a signal that were labeled apart, in ways that conflict.
@@ -143,7 +143,7 @@ def pool_samples(samples: list[Sample]) -> tuple[list[Sample], list[int]]:
     groups: list[list[Sample]] = [[] for _ in numbers]
     for sample, number in zip(samples, which, strict=True):
         groups[number].append(sample)
-    return [_pool(group) for group in groups], which
+    return [_united(group) for group in groups], which
 
 
 def _glance(observed: Observed) -> Hashable:
@@ -157,11 +157,11 @@ def _glance(observed: Observed) -> Hashable:
     )
 
 
-def _pool(group: list[Sample]) -> Sample:
+def _united(group: list[Sample]) -> Sample:
     first, last = group[0], group[-1]
     if len(group) == 1:
         return first
     title = first.title
     if last.observed is not first.observed:
         title += f", pooled with the equal {last.title} (different names would keep them apart)"
-    return Sample(first.observed, Labels.pool([sample.labels for sample in group]), title)
+    return Sample(first.observed, Labels.union([sample.labels for sample in group]), title)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from .._data.observed import Observed
+from .._noise import Variances
 from .._numbers import median
-from ._fragment_noise import Variances, fragment_noise
+from ._fragment_noise import fragment_noise
 
 # The log likelihood that a peak must gain, in fragments.
 _SHARP, _BROAD = 18.0, 120.0

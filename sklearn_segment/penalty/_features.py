@@ -8,7 +8,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._data.public import exported_from
-from .._data.samples import as_signal, naming, pool_samples, read_samples, split_signals
+from .._data.samples import as_signal, distinct_samples, naming, read_samples, split_signals
 from ._columns import column_summary, make_finite, usable_columns
 from ._feature_sets import AUTO_FEATURE, FORMAT, SIZE_FEATURE, Row, feature_set
 
@@ -147,7 +147,7 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
         chosen = chosen._replace(format=self._format)
         if self._format == 1:  # it knew of no zeros beyond a contig's rows
             X = [as_signal(item)._with(_zero_until=None) for item in split_signals(X)[0]]
-        distinct, which = pool_samples(read_samples(X, None, "omit", peaks=False)[0])
+        distinct, which = distinct_samples(read_samples(X, None, "omit", peaks=False)[0])
         if not chosen.with_path:
             rows = []
             for sample in distinct:

@@ -6,15 +6,13 @@ peak. Nothing here depends on the length of the signal or of its empty stretches
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from .._data.observed import Observed
+from .._noise import Variances
 from .._numbers import MEDIAN_OF_CHI_SQUARE, median
-
-Variances = Callable[[np.ndarray], np.ndarray]
 
 _FEWEST_STEPS = 12  # fewer are the signal, and show no noise
 # In bases. A library's fragments are about this long, however little of each was sequenced.

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._data.label_checks import fit_to_signal
 from .._data.label_forms import parse_labels
-from .._data.labels import FALSE_NEGATIVE, FALSE_POSITIVE, Labels
+from .._data.labels import FALSE_NEGATIVE, FALSE_POSITIVE, NO_LABELS, Labels
 from .._data.observed import Observed
 from .._data.samples import label_table
 from .._data.segmentation import Segmentation
@@ -141,7 +141,7 @@ class SegmentationDisplay(Display):
 
     def _read_labels(self) -> Labels:
         if self.labels is None:
-            return Labels.none()
+            return NO_LABELS
         peaks = self.segmentation.peaks is not None
         observed = Observed(self.segmentation.signal, "omit")
         return fit_to_signal(

@@ -13,8 +13,8 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from sklearn_segment import LabeledOptimalPartitioning, OptimalPartitioning, Signal
-from sklearn_segment._segmenters.limits import cgroup_limits
-from sklearn_segment._segmenters.parallel import map_signals
+from sklearn_segment._estimators.parallel import map_signals
+from sklearn_segment._problems.limits import cgroup_limits
 from sklearn_segment.datasets import make_changepoints
 from sklearn_segment.metrics import label_accuracy_score
 from sklearn_segment.preprocessing import PerSignal

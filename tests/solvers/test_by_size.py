@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from sklearn_segment import BinarySegmentation, SegmentNeighborhood, Signal
-from sklearn_segment._solvers.losses import LOSSES
+from sklearn_segment._solvers.registry import LOSSES, MEAN_LOSSES
 
 import oracles
 
-SOLVERS = [(name, algorithm) for name, loss in LOSSES.items() for algorithm in loss.algorithms]
+SOLVERS = [(name, algorithm) for name, loss in LOSSES.items() for algorithm in loss.layers]
 
 
 def random_case(rng, loss, longest):
@@ -48,7 +48,7 @@ def test_each_kernel_equals_the_classic_recursion(rng, simd):
         np.testing.assert_allclose(pruned, classic, rtol=1e-10, atol=1e-8)
 
 
-@pytest.mark.parametrize("loss", ["square", "poisson", "negative_binomial"])
+@pytest.mark.parametrize("loss", MEAN_LOSSES)
 @pytest.mark.parametrize(("constraint", "direction"), [("increasing", 1), ("decreasing", -1)])
 def test_isotonic_equals_enumeration(rng, loss, constraint, direction):
     for _ in range(30):
@@ -67,6 +67,30 @@ def test_isotonic_equals_enumeration(rng, loss, constraint, direction):
         for each in path:
             assert (np.diff(each.means) * direction >= 0).all()
             assert each.to_frame()["n_rows"].min() >= length
+
+
+@pytest.mark.parametrize("loss", MEAN_LOSSES)
+def test_longer_isotonic_models_equal_the_recursion_on_a_grid(rng, loss):
+    for _ in range(5):
+        x = oracles.random_values(rng, 200, True) + np.arange(200) // 50
+        signal = Signal(x, weights=oracles.random_weights(rng, 200))
+        path = SegmentNeighborhood(6, constraint="increasing", loss=loss, **oracles.OPTIONS).path(
+            signal
+        )
+        expected = oracles.rising_losses(loss, x, signal.weights, 6)
+        np.testing.assert_allclose([each.loss for each in path], expected, rtol=1e-9)
+
+
+@pytest.mark.parametrize("length", [1, 2, 5])
+def test_biweight_sizes_equal_the_plain_recursion_over_several_chunks(rng, length):
+    x = np.round(oracles.random_values(rng, 1100) + rng.standard_t(2, 1100)).clip(-9, 9)
+    table = oracles.cost_table("biweight", x, np.ones(1100))
+    table[np.arange(1101) - np.arange(1101)[:, None] < length] = np.inf
+    best = [table[0]]
+    for _ in range(3):
+        best.append((best[-1][:, None] + table).min(axis=0))
+    model = SegmentNeighborhood(4, loss="biweight", min_segment_length=length, **oracles.OPTIONS)
+    np.testing.assert_allclose([each.loss for each in model.path(x)], np.array(best)[:, -1])
 
 
 def test_the_quick_split_of_long_segments_equals_the_general_one(rng):

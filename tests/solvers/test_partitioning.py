@@ -1,15 +1,17 @@
 """The penalized solvers against enumeration and the unpruned recursion."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
 from sklearn_segment import LabeledOptimalPartitioning, OptimalPartitioning, Signal
-from sklearn_segment._solvers.losses import LOSSES
+from sklearn_segment._solvers.registry import LOSSES
 from sklearn_segment.metrics import label_accuracy_score
 
 import oracles
 
-SOLVERS = [(name, algorithm) for name, loss in LOSSES.items() for algorithm in loss.algorithms]
+SOLVERS = [(name, algorithm) for name, loss in LOSSES.items() for algorithm in loss.layers]
 
 
 def cost_of(result):
@@ -82,6 +84,48 @@ def test_prefix_costs_equal_the_plain_recursion(rng, loss, algorithm):
         expected = oracles.unpruned_costs(oracles.segment_cost(loss, x, w), n, penalty, length)
         costs = model.fit(x).prefix_costs(Signal(x, weights=w))
         np.testing.assert_allclose(costs, expected, atol=1e-8)
+
+
+@pytest.mark.parametrize("loss", LOSSES)
+def test_hundreds_of_rows_equal_the_plain_recursion(rng, loss, monkeypatch):
+    n = 200 if loss in ("square", "biweight") else 130
+    for _ in range(6 if loss == "biweight" else 2):
+        x = oracles.random_values(rng, n, LOSSES[loss].nonnegative)
+        signal = Signal(x, weights=oracles.random_weights(rng, n))
+        table = oracles.cost_table(loss, x, signal.weights)
+        for case in range(8):
+            length, penalty = max([1, 1, 2, 4][case % 4], LOSSES[loss].min_rows), rng.exponential(8)
+            labels = [e for e in oracles.random_labels(rng, n, 50) if e[1] - e[0] > 4 * length]
+            if case >= 4:  # these leave candidates that only their envelope can prune
+                labels = [(a, a + 6, 0, 1) for a in range(0, n - 6, 5)]
+            expected = oracles.labeled_optimum(table, penalty, labels, length)
+            for kernel, algorithm in product(["", "portable"], LOSSES[loss].layers):
+                monkeypatch.setenv("SKLEARN_SEGMENT_SIMD", kernel)
+                model = LabeledOptimalPartitioning(
+                    penalty,
+                    loss=loss,
+                    algorithm=algorithm,
+                    min_segment_length=length,
+                    **oracles.OPTIONS,
+                )
+                result = model.fit(signal, oracles.label_table(labels)).segment(signal)
+                assert cost_of(result) == pytest.approx(expected, rel=1e-9, abs=1e-7)
+
+
+@pytest.mark.parametrize("loss", ["square", "poisson"])
+@pytest.mark.parametrize("length", [1, 3])
+def test_thinning_by_the_envelope_loses_nothing(rng, simd, loss, length):
+    for _ in range(10):
+        x = rng.poisson(np.repeat(rng.choice([5, 6], 6), 400)).astype(float)
+        y = oracles.label_table([(a, a + 21, 0, 1) for a in range(0, 2380, 20)])
+        model = LabeledOptimalPartitioning(
+            rng.exponential(20), loss=loss, min_segment_length=length
+        )
+        pruned, plain = (
+            cost_of(model.set_params(algorithm=name).fit(x, y).segment(x))
+            for name in ("fpop", "pelt")
+        )
+        assert pruned == pytest.approx(plain, rel=1e-11)
 
 
 def compare_with_quadratic(rng, loss, algorithm, lengths):

@@ -4,16 +4,17 @@ import numpy as np
 import pytest
 
 from sklearn_segment import LabeledPeakSegmenter, SegmentNeighborhood, Signal, UpDownPeakSegmenter
-from sklearn_segment._segmenters.equal_means import pooled_model
-from sklearn_segment._solvers.constrained import solve_graph
-from sklearn_segment._solvers.graphs import DOWN, UP, chain, peak_graph
-from sklearn_segment._solvers.losses import LOSSES as ALL_LOSSES
-from sklearn_segment._solvers.relaxed_peaks import peaks_by_penalty, peaks_by_size
+from sklearn_segment._data.observed import Observed
+from sklearn_segment._problems.problem import LossChoice
+from sklearn_segment._solvers.graph.builders import DOWN, UP, chain, peak_graph
+from sklearn_segment._solvers.graph.equal_means import fit_constrained
+from sklearn_segment._solvers.graph.general import solve_graph
+from sklearn_segment._solvers.graph.shortcut import peaks_by_penalty, peaks_by_size
+from sklearn_segment._solvers.registry import MEAN_LOSSES as LOSSES
 from sklearn_segment.metrics import label_accuracy_score
 
 import oracles
 
-LOSSES = ["poisson", "square", "negative_binomial"]
 OPTIONS = {"dispersion": oracles.DISPERSION}
 
 
@@ -108,30 +109,73 @@ def test_labeled_equals_enumeration(rng, loss):
     assert n_feasible > 30
 
 
-def grid_optimum(loss, x, w, penalty):
-    """The same recursion over every mean that a run of rows can have."""
-    totals, weights = np.append(0, np.cumsum(w * x)), np.append(0, np.cumsum(w))
-    a, b = np.triu_indices(len(x) + 1, 1)
-    means = np.unique(np.maximum((totals[b] - totals[a]) / (weights[b] - weights[a]), 0))
-    background, peak = np.zeros(len(means)), np.full(len(means), np.inf)
-    for t in range(len(x)):
-        if t:
-            background, peak = (
-                np.minimum(background, np.minimum.accumulate(peak[::-1])[::-1]),
-                np.minimum(peak, np.minimum.accumulate(background) + penalty),
-            )
-        added = w[t] * oracles.row_losses(loss, np.full(len(means), x[t]), means)
-        background, peak = background + added, peak + added
-    return background.min()
-
-
 @pytest.mark.parametrize("loss", LOSSES)
 def test_longer_signals_equal_the_recursion_on_a_grid(rng, loss):
     for _ in range(40):
         signal, penalty = random_signal(rng, 120), rng.choice([0, 0.1, 2, 20])
         result = LabeledPeakSegmenter(penalty, loss=loss, **OPTIONS).fit(signal).segment(signal)
-        expected = grid_optimum(loss, signal.values, signal.weights, penalty)
+        expected = oracles.peak_optimum(loss, signal.values, signal.weights, penalty)
         assert cost_of(result) == pytest.approx(expected, rel=1e-9, abs=1e-8)
+
+
+def random_peak_labels(rng, n):
+    edges = np.sort(rng.choice(np.arange(1, n), 2 * rng.integers(1, 4), replace=False))
+    kinds = rng.choice(["noPeaks", "peaks", "peakStart", "peakEnd"], len(edges) // 2)
+    return [(int(a), int(b), str(k)) for (a, b), k in zip(edges.reshape(-1, 2), kinds, strict=True)]
+
+
+@pytest.mark.parametrize("loss", LOSSES)
+def test_longer_labeled_signals_equal_the_recursion_on_a_grid(rng, loss):
+    for _ in range(12):
+        x, penalty = oracles.random_values(rng, 150, True), rng.choice([0.5, 5, 50])
+        signal, labels = (
+            Signal(x, weights=oracles.random_weights(rng, 150)),
+            random_peak_labels(rng, 149),
+        )
+        result = (
+            LabeledPeakSegmenter(penalty, loss=loss, **OPTIONS).fit(signal, labels).segment(signal)
+        )
+        expected = oracles.peak_optimum(loss, x, signal.weights, penalty, labels)
+        assert cost_of(result) == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("loss", LOSSES)
+def test_labels_on_runs_cost_what_they_do_base_by_base(rng, loss):
+    for _ in range(60):
+        # Low and high in turn, so that no run would be split without labels.
+        values, lengths = np.resize([0, 6], 5) + rng.poisson(1, 5) % 3, rng.integers(5, 30, 5)
+        ends, penalty = np.cumsum(lengths), rng.choice([20, 100, 1000])
+        signal, labels = (
+            Signal.from_intervals(ends - lengths, ends, values),
+            random_peak_labels(rng, ends[-1] - 1),
+        )
+        labels = [label for label in labels if label[2] != "noPeaks"]
+        bases = np.repeat(values, lengths).astype(float)
+        result = (
+            LabeledPeakSegmenter(penalty, loss=loss, **OPTIONS).fit(signal, labels).segment(signal)
+        )
+        expected = oracles.peak_optimum(loss, bases, np.ones(len(bases)), penalty, labels)
+        assert cost_of(result) == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("loss", LOSSES)
+def test_the_oracle_complexity_selects_among_all_sizes(rng, loss):
+    for _ in range(30):
+        signal = random_signal(rng, 90)
+        free, listed = (
+            UpDownPeakSegmenter(complexity="oracle", loss=loss, max_peaks=cap, **OPTIONS).fit(
+                signal
+            )
+            for cap in (None, 50)
+        )
+        for penalty in np.exp(rng.uniform(-8, 0, 4)):
+            found, expected = (
+                m.set_params(penalty=penalty).segment(signal) for m in (free, listed)
+            )
+            assert (found.n_segments, found.loss) == (
+                expected.n_segments,
+                pytest.approx(expected.loss),
+            )
 
 
 def coverage(rng, n):
@@ -148,23 +192,21 @@ def test_the_shortcut_equals_the_full_recursion(rng, name):
     n_shortcuts = 0
     for _ in range(40):
         signal = coverage(rng, 600) if rng.random() < 0.5 else random_signal(rng, 600)
-        loss, n = ALL_LOSSES[name](signal.values, signal.weights), len(signal)
+        loss, n = LossChoice(name, {}).on(Observed(signal, "raise")), len(signal)
         penalty, n_peaks = rng.choice([3, 30, 300]), min(4, (n - 1) // 2)
 
-        def cost(changes, equal, loss=loss, penalty=penalty):
-            directions = np.resize([UP, DOWN], len(changes))
-            return pooled_model(loss, changes, equal, directions).loss + penalty * len(changes) / 2
+        def cost(found, loss=loss, penalty=penalty):
+            directions = np.resize([UP, DOWN], len(found.changes))
+            return fit_constrained(loss, found, directions)[0] + penalty * len(found.changes) / 2
 
         pairs = []
         if found := peaks_by_penalty(loss, penalty):
-            graph = peak_graph(n, [], False, False)
-            solved = solve_graph(loss, graph.edges, graph.stages, penalty)
-            pairs.append((found, solved[graph.finals[0]]))
+            pairs.append((found, *solve_graph(loss, peak_graph(n, [], False, False), penalty)))
         if found := peaks_by_size(loss, n_peaks):
-            solved = solve_graph(loss, *chain(n, [UP, DOWN] * n_peaks)[:2], 0)
+            solved = solve_graph(loss, chain(n, [UP, DOWN] * n_peaks), 0)
             pairs += zip(found, solved[::2], strict=True)
         for quick, full in pairs:
-            assert cost(*quick) == pytest.approx(cost(*full[1:]), rel=1e-11, abs=1e-8)
+            assert cost(quick) == pytest.approx(cost(full), rel=1e-11, abs=1e-8)
         n_shortcuts += len(pairs)
     assert n_shortcuts > 120
 

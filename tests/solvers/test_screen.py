@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 from sklearn_segment import LabeledOptimalPartitioning, OptimalPartitioning, Signal
+from sklearn_segment._data.observed import Observed
+from sklearn_segment._problems.changes.partitioning import Partitioning
+from sklearn_segment._problems.problem import LossChoice
 
 import oracles
 
@@ -25,6 +28,16 @@ def costs(model, signal, labels=None):
     for algorithm in ("fpop", "pelt"):
         result = model.set_params(algorithm=algorithm).fit(signal, labels).segment(signal)
         yield result.loss + result.penalty * len(result.indices)
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_few_rows_of_noise_reach_the_solver(rng, simd, weighted):
+    signal = Signal(
+        rng.normal(size=20_000), weights=rng.uniform(0.5, 1, 20_000) if weighted else None
+    )
+    problem = Partitioning(Observed(signal, "raise"), LossChoice("square", {}), 1, "auto")
+    problem.solve(25)
+    assert 0 < problem.partitioner.n_rows_solved < 2000
 
 
 def test_faint_changes_survive(rng, simd):

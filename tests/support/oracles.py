@@ -33,7 +33,7 @@ def segment_cost(loss, x, w=None, positions=None):
         mean = np.average(xs, axis=0, weights=ws)
         if loss == "mean_variance":
             steps = np.abs(np.diff(x))
-            floor = steps[steps > 0].min() ** 2 / 12 if steps.any() else 1
+            floor = steps[steps > 1e-9].min() ** 2 / 12 if steps.any() else 1
             variance = max(np.average((xs - mean) ** 2, weights=ws), floor)
             return ws @ (np.log(variance) + (xs - mean) ** 2 / variance)
         if loss == "linear":
@@ -73,6 +73,92 @@ def unpruned_costs(cost, n, penalty, min_length=1):
         options = (best[s] + penalty + cost(s, end) for s in range(end - min_length + 1))
         best.append(min(options, default=np.inf))
     return np.array(best[1:])
+
+
+def cost_table(loss, x, w):
+    """[start, end] is the cost of those rows. Quick enough for some hundreds."""
+    n = len(x)
+    if loss != "biweight":
+        cost, table = segment_cost(loss, x, w), np.full((n + 1, n + 1), np.inf)
+        for start, end in combinations(range(n + 1), 2):
+            table[start, end] = cost(start, end)
+        return table
+    # Between two of these means the same rows are capped, and the best mean is that of the rest.
+    edges, table = np.unique([x - THRESHOLD, x + THRESHOLD]), np.inf
+    for middle in (edges[1:] + edges[:-1]) / 2:
+        near, gap = np.abs(x - middle) < THRESHOLD, x - middle
+        terms = w * near, w * near * gap, w * np.where(near, gap**2, THRESHOLD**2)
+        weight, total, squares = (
+            s - s[:, None] for s in np.cumsum(np.pad(terms, [(0, 0), (1, 0)]), 1)
+        )
+        table = np.minimum(table, squares - total**2 / np.where(weight > 1e-9, weight, np.inf))
+    return table
+
+
+def labeled_optimum(table, penalty, labels, min_length):
+    """The plain recursion over the last change, and how many its label holds so far."""
+    n = len(table) - 1
+    label_at = [
+        next((each for each in labels if each[0] < t < each[1]), None) for t in range(n + 1)
+    ]
+    best = [{0: -penalty}] + [{} for _ in range(n)]
+    for start, end in combinations(range(n + 1), 2):
+        left, entered = label_at[start], label_at[end]
+        if end - start < min_length or any(
+            lo and start <= a and b <= end for a, b, lo, _ in labels
+        ):
+            continue
+        for count, before in best[start].items():
+            if left in (None, entered) or count >= left[2]:
+                count = 0 if entered is None else min(count + 1, 4) if left == entered else 1
+                if entered is None or count <= entered[3]:
+                    cost = before + penalty + table[start, end]
+                    best[end][count] = min(best[end].get(count, np.inf), cost)
+    return min(best[n].values(), default=np.inf)
+
+
+def means_of_runs(x, w):
+    totals, weights = np.append(0, np.cumsum(w * x)), np.append(0, np.cumsum(w))
+    a, b = np.triu_indices(len(x) + 1, 1)
+    return np.unique(np.maximum((totals[b] - totals[a]) / (weights[b] - weights[a]), 0))
+
+
+def peak_optimum(loss, x, w, penalty, labels=()):
+    """The up-down recursion over every mean that a run of rows can have. Labels do not overlap."""
+    means = means_of_runs(x, w)
+    costs = {(False, ()): np.zeros(len(means))}  # by whether in a peak, and the labels that are met
+    for t in range(len(x) + 1):
+        moved = {}
+        for ((was, met), cost), now in product(
+            costs.items(), (False, True)[: 1 + (0 < t < len(x))]
+        ):
+            if now and not was:
+                cost = np.minimum.accumulate(cost) + penalty
+            elif was and not now:
+                cost = np.minimum.accumulate(cost[::-1])[::-1]
+            counted = {"peakStart": now > was, "peakEnd": now < was, "peaks": now, "noPeaks": now}
+            seen = [e for e in labels if counted[e[2]] and e[0] <= t - (e[2] == "peakEnd") < e[1]]
+            if (t == len(x) and was) or any(
+                e[2] == "noPeaks" or (e in met and e[2] != "peaks") for e in seen
+            ):
+                continue
+            met = tuple(sorted({*met, *seen}))
+            if all(e in met or e[2] == "noPeaks" or e[1] > t for e in labels):
+                moved[now, met] = np.minimum(moved.get((now, met), np.inf), cost)
+        added = w[t] * row_losses(loss, np.full(len(means), x[t]), means) if t < len(x) else 0
+        costs = {state: cost + added for state, cost in moved.items()}
+    return min((cost.min() for cost in costs.values()), default=np.inf)
+
+
+def rising_losses(loss, x, w, n_segments):
+    """The least loss of 1 to n_segments segments whose means never fall."""
+    means = means_of_runs(x, w)
+    costs = np.vstack([np.zeros(len(means)), np.full((n_segments - 1, len(means)), np.inf)])
+    for t in range(len(x)):
+        if t:
+            costs[1:] = np.minimum(costs[1:], np.minimum.accumulate(costs[:-1], axis=1))
+        costs += w[t] * row_losses(loss, np.full(len(means), x[t]), means)
+    return costs.min(axis=1)
 
 
 def constrained_loss(cost, x, w, changes, directions):

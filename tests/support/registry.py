@@ -8,7 +8,7 @@ from sklearn_segment import (
     SegmentNeighborhood,
     UpDownPeakSegmenter,
 )
-from sklearn_segment._solvers.losses import LOSSES
+from sklearn_segment._solvers.registry import LOSSES
 
 PEAK_CLASSES = (UpDownPeakSegmenter, LabeledPeakSegmenter)
 PENALIZED_CLASSES = (OptimalPartitioning, LabeledOptimalPartitioning, BinarySegmentation)

@@ -4,9 +4,11 @@ import numpy as np
 
 from libc.stdint cimport int64_t
 
-from ..loss cimport MEAN, WEIGHT, Loss, merge_means
+from .base cimport MEAN, WEIGHT, StatisticLoss, merge_means
 
-from ..noise import noise_about_lines, schwarz_penalty, typical_level
+from ..._noise import noise_about_lines, schwarz_penalty
+from ..._numbers import exact_level
+from ..partition.candidates import INEQUALITY_PRUNING
 
 
 cdef enum:
@@ -16,19 +18,21 @@ cdef enum:
     RESIDUAL = 5
 
 
-cdef class Linear(Loss):
+cdef class Linear(StatisticLoss):
     cdef const double[::1] offsets
 
-    options = ("offsets",)
+    layers = INEQUALITY_PRUNING
+    fitted = ("mean", "slope")
+    merges_ties = True
 
-    def __init__(self, values, weights, offsets):
-        super().__init__(values, weights)
-        self.level = typical_level(values)
-        self.offsets = offsets
+    def __init__(self, rows):
+        super().__init__(rows)
+        self.level = exact_level(self.values)
+        self.offsets = rows.offsets()
         self.n_stats = 6
 
     cdef void row(self, int64_t t, double* stats) noexcept nogil:
-        Loss.row(self, t, stats)
+        StatisticLoss.row(self, t, stats)
         stats[CENTER] = self.offsets[t]
         stats[SPREAD] = stats[SLOPE] = stats[RESIDUAL] = 0
 
@@ -57,7 +61,7 @@ cdef class Linear(Loss):
     cdef double cost(self, const double* stats) noexcept nogil:
         return stats[RESIDUAL]
 
-    def auto_penalty(self):
+    def schwarz_penalty(self):
         noise = noise_about_lines(self.values, self.weights, np.asarray(self.offsets))
         return schwarz_penalty(4 * noise, self.n_rows)
 

@@ -5,32 +5,35 @@ import numpy as np
 from libc.math cimport log
 from libc.stdint cimport int64_t
 
-from ..loss cimport MEAN, WEIGHT, Loss, merge_means
+from .base cimport MEAN, WEIGHT, StatisticLoss, merge_means
 
-from ..noise import schwarz_penalty, typical_level
+from ..._noise import resolution, schwarz_penalty
+from ..._numbers import exact_level
+from ..partition.candidates import INEQUALITY_PRUNING
 
 
 cdef enum:
     SQUARES = 2
 
 
-cdef class MeanVariance(Loss):
+cdef class MeanVariance(StatisticLoss):
     cdef double least_variance
 
+    layers = INEQUALITY_PRUNING
+    fitted = ("mean", "variance")
     min_rows = 2
 
-    def __init__(self, values, weights):
-        super().__init__(values, weights)
-        self.level = typical_level(values)
+    def __init__(self, rows):
+        super().__init__(rows)
+        self.level = exact_level(self.values)
         self.n_stats = 3
         # Data rounded to steps of h hide a variance of h^2 / 12. That floor keeps the loss of
         # equal values finite, and is below the variance of any two unequal neighbours.
-        steps = np.abs(np.diff(values))
-        steps = steps[steps > 0]
-        self.least_variance = max(steps.min() ** 2 / 12, 1e-300) if len(steps) else 1.0
+        step = resolution(self.values)
+        self.least_variance = max(step**2 / 12, 1e-300) if step else 1.0
 
     cdef void row(self, int64_t t, double* stats) noexcept nogil:
-        Loss.row(self, t, stats)
+        StatisticLoss.row(self, t, stats)
         stats[SQUARES] = 0
 
     cdef void merge(self, double* stats, const double* other) noexcept nogil:
@@ -44,8 +47,9 @@ cdef class MeanVariance(Loss):
             return stats[WEIGHT] * (log(variance) + 1)
         return stats[WEIGHT] * (log(self.least_variance) + variance / self.least_variance)
 
-    def auto_penalty(self):
-        return schwarz_penalty(4 * (np.median(self.weights) if self.weighted else 1), self.n_rows)
+    def schwarz_penalty(self):
+        weight = 1 if self.weights is None else np.median(self.weights)
+        return schwarz_penalty(4 * weight, self.n_rows)
 
     def parameters(self, stats):
         variances = np.maximum(stats[:, <int>SQUARES] / stats[:, <int>WEIGHT], self.least_variance)

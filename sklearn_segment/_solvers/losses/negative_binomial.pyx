@@ -2,40 +2,48 @@
 
 import numpy as np
 
-from libc.math cimport exp, log, log1p
+from libc.math cimport exp, expm1, log1p
 
-from ..loss cimport MeanLoss, Point
-from .counts cimport positive
+from .base cimport MeanLoss, Point
+from .counts cimport log_of, log_of_one_plus
 
-from ..noise import count_penalty, neighbours
+from ..._noise import count_penalty, neighbours
+from ..partition.candidates import FUNCTIONAL_PRUNING
 
-# The estimate never goes below this; there the loss is the Poisson loss for all purposes.
+# The estimate never goes below this, which is Poisson for counts up to a million.
 LEAST_DISPERSION = 1e-8
 
 
 cdef class NegativeBinomial(MeanLoss):
     cdef readonly double dispersion
 
+    layers = FUNCTIONAL_PRUNING
+    options = {"dispersion": "auto"}
     nonnegative = True
-    options = ("dispersion",)
 
-    def __init__(self, values, weights, dispersion="auto"):
-        super().__init__(values, weights)
-        self.dispersion = estimate_dispersion(values) if dispersion == "auto" else dispersion
+    def __init__(self, rows, dispersion):
+        self.dispersion = estimate_dispersion(rows.values) if dispersion == "auto" else dispersion
+        super().__init__(rows)
 
-    cdef Point at_mean(self, double mean) noexcept nogil:
-        cdef double excess = log1p(self.dispersion * mean)
-        return Point(mean, log(positive(mean)) - excess, excess / self.dispersion)
+    cdef Point at_mean(self, double level, double mean) noexcept nogil:
+        cdef double d = self.dispersion, natural
+        cdef double spread = log_of_one_plus(d * mean / (1 + d * level))
+        if level == 0:
+            natural = log_of(mean) - spread
+        else:
+            natural = log_of_one_plus(mean / (level * (1 + d * (level + mean))))
+        return Point(mean, natural, spread / d - level * natural)
 
-    cdef Point at_natural(self, double natural) noexcept nogil:
-        cdef double ratio = exp(natural)
-        cdef double mean = ratio / (1 - self.dispersion * ratio)
-        return Point(mean, natural, log1p(self.dispersion * mean) / self.dispersion)
+    cdef Point at_natural(self, double level, double natural) noexcept nogil:
+        cdef double d = self.dispersion
+        cdef double ratio = exp(natural) if level == 0 else level * expm1(natural)
+        cdef double mean = ratio / (1 - d * ratio)
+        return Point(mean * (1 + d * level), natural, log1p(d * mean) / d - level * natural)
 
     cdef double variance(self, double mean) noexcept nogil:
         return mean * (1 + self.dispersion * mean)
 
-    def auto_penalty(self):
+    def schwarz_penalty(self):
         return count_penalty(self.values, self.weights, self.variances)
 
 

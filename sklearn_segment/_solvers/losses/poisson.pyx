@@ -1,25 +1,30 @@
 """The Poisson loss, w (m - x log m)."""
 
-from libc.math cimport exp, log
+from libc.math cimport exp, expm1
 
-from ..loss cimport MeanLoss, Point
-from .counts cimport positive
+from .base cimport MeanLoss, Point
+from .counts cimport excess, log_of, log_of_one_plus
 
-from ..noise import count_penalty
+from ..._noise import count_penalty
+from ..partition.candidates import FUNCTIONAL_PRUNING
 
 
 cdef class Poisson(MeanLoss):
+    layers = FUNCTIONAL_PRUNING
     nonnegative = True
 
-    cdef Point at_mean(self, double mean) noexcept nogil:
-        return Point(mean, log(positive(mean)), mean)
+    cdef Point at_mean(self, double level, double mean) noexcept nogil:
+        if level == 0:
+            return Point(mean, log_of(mean), mean)
+        cdef double natural = log_of_one_plus(mean / level)
+        return Point(mean, natural, level * excess(mean / level, natural))
 
-    cdef Point at_natural(self, double natural) noexcept nogil:
-        cdef double mean = exp(natural)
-        return Point(mean, natural, mean)
+    cdef Point at_natural(self, double level, double natural) noexcept nogil:
+        cdef double mean = exp(natural) if level == 0 else level * expm1(natural)
+        return Point(mean, natural, mean if level == 0 else level * excess(mean / level, natural))
 
     cdef double variance(self, double mean) noexcept nogil:
         return mean
 
-    def auto_penalty(self):
+    def schwarz_penalty(self):
         return count_penalty(self.values, self.weights, self.variances)

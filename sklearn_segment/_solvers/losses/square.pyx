@@ -1,15 +1,20 @@
 """The square loss, w (x - m)^2, summed over the columns."""
 
+from functools import partial
+
 import numpy as np
 
 from libc.math cimport fabs
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
-from ..interrupt cimport pace
-from ..loss cimport MEAN, WEIGHT, Loss, MeanLoss, Point, Split, merge_means, weight_of
+from ..core.interrupt cimport pace
+from .base cimport MEAN, WEIGHT, Loss, MeanLoss, Point, Split, StatisticLoss, merge_means, weight_of
 
-from ..noise import noise_variance, schwarz_penalty, typical_level
+from ..._noise import noise_variance, schwarz_penalty
+from ..._numbers import exact_level
+from ..partition.candidates import FUNCTIONAL_PRUNING
+from ..partition.square.vector_layer import VectorLayer
 
 
 cdef enum:
@@ -26,13 +31,24 @@ cdef class Square(MeanLoss):
 
     cdef vector[double] levels
 
+    layers = FUNCTIONAL_PRUNING
     multivariate = True
 
-    def __init__(self, values, weights):
-        super().__init__(values, weights)
-        self.levels = [typical_level(column) for column in self._columns()]
+    def __init__(self, rows):
+        Loss.__init__(self, rows)  # its cost is always the deviance, and its constant 0
+        self.levels = [exact_level(column) for column in self._columns()]
         self.level = self.levels[0]
         self.n_stats = self.n_columns + 2
+
+    def layer_maker(self, algorithm, min_length):
+        if algorithm == "auto":
+            algorithm = "fpop" if self.n_columns == 1 else "pelt"
+        if algorithm == "fpop" and min_length == 1:
+            return partial(VectorLayer, self)
+        return super().layer_maker(algorithm, min_length)
+
+    def row_constants(self):
+        return Loss.row_constants(self)
 
     def _columns(self):
         return [self.values] if self.values.ndim == 1 else self.values.T
@@ -41,7 +57,7 @@ cdef class Square(MeanLoss):
         cdef int j
         stats[WEIGHT] = weight_of(self, t)
         for j in range(self.n_columns):
-            stats[MEAN + j] = self.x[t, j] - self.levels[j]
+            stats[MEAN + j] = self.x[t * self.n_columns + j] - self.levels[j]
         stats[self.n_stats - 1] = 0
 
     cdef void merge(self, double* stats, const double* other) noexcept nogil:
@@ -58,19 +74,19 @@ cdef class Square(MeanLoss):
     cdef double cost(self, const double* stats) noexcept nogil:
         return stats[self.n_stats - 1]
 
-    cdef Point at_mean(self, double mean) noexcept nogil:
+    cdef Point at_mean(self, double level, double mean) noexcept nogil:
         return Point(mean, 2 * mean, mean * mean)
 
-    cdef Point at_natural(self, double natural) noexcept nogil:
-        return self.at_mean(natural / 2)
+    cdef Point at_natural(self, double level, double natural) noexcept nogil:
+        return self.at_mean(level, natural / 2)
 
     cdef double variance(self, double mean) noexcept nogil:
         return 0.5
 
     cdef int summarize(self, int64_t begin, int64_t end, double* stats) except -1 nogil:
-        if self.weighted or self.n_columns > 1:
-            return Loss.summarize(self, begin, end, stats)
-        cdef const double* x = &self.x[begin, 0]
+        if self.w != NULL or self.n_columns > 1:
+            return StatisticLoss.summarize(self, begin, end, stats)
+        cdef const double* x = self.x + begin
         cdef int64_t i, n = end - begin
         cdef double residual, squares = 0, mean = sum_about(x, n, x[0]) / n
         for i in range(n):
@@ -81,10 +97,10 @@ cdef class Square(MeanLoss):
 
     cdef int best_split(self, int64_t begin, int64_t end, int64_t min_length, Split* best) \
             except -1 nogil:
-        if self.weighted or self.n_columns > 1:
+        if self.w != NULL or self.n_columns > 1:
             return Loss.best_split(self, begin, end, min_length, best)
         # A split after k of n rows gains n s^2 / (k (n - k)), s being the sum of k residuals.
-        cdef const double* x = &self.x[begin, 0]
+        cdef const double* x = self.x + begin
         cdef int64_t k, done = 0, n = end - begin, best_k = 0
         cdef double mean = sum_about(x, n, x[0]) / n
         cdef double s = 0, highest = -1, sizes
@@ -108,7 +124,7 @@ cdef class Square(MeanLoss):
         best[0] = Split(begin + best_k if best_k else 0, n * highest)
         return pace(&self.work, n)
 
-    def auto_penalty(self):
+    def schwarz_penalty(self):
         noise = [noise_variance(column, self.weights) for column in self._columns()]
         return schwarz_penalty(sum(noise) + 2 * max(noise), self.n_rows)
 

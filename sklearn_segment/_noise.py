@@ -1,0 +1,129 @@
+"""Estimates of noise that changes hardly move. Losses and automatic penalties both read them."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ._numbers import MEDIAN_OF_CHI_SQUARE, median
+
+Variances = Callable[[np.ndarray], np.ndarray]
+
+_OUTLYING = 25.0  # five standard deviations, squared
+_FEW = 12
+_FEWEST_HELD_VALUES, _FEWEST_HELD_LONG = 20, 50
+_DUST = 1e-8  # of a large step; differences of rounded numbers are off by far less
+# So many equal rows are a stuck sensor or a clipped signal, and tell nothing of the noise.
+_FLAT = 16
+_MAX_PAIRS = 1_000_000  # more would cost memory and tell nothing new
+
+
+def neighbours(column: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Rows and the rows after them, evenly thinned if there are very many."""
+    step = (len(column) // _MAX_PAIRS) | 1
+    return column[:-1:step], column[1::step]
+
+
+def squared_steps(column: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
+    """Squared differences of neighbours, scaled to estimate the variance of a unit-weight row."""
+    left, right = neighbours(column)
+    if weights is None:
+        return (right - left) ** 2 / 2
+    left_weight, right_weight = neighbours(weights)
+    return (right - left) ** 2 / (1 / left_weight + 1 / right_weight)
+
+
+def robust_mean_square(squares: np.ndarray) -> float:
+    """The mean of a series of squared errors, without outliers and flat stretches."""
+    moving = squares > 0
+    n_moving = np.count_nonzero(moving)
+    if n_moving == 0:
+        return 0.0
+    if not (moving[1:] & moving[:-1]).any():
+        # Noise moves away and back. These are clean steps, and the least of them must stand out.
+        return float(squares[moving].min()) / 200
+    if _FEW <= n_moving <= len(squares) - _FLAT:
+        squares = _without_flats(squares, np.flatnonzero(~moving))
+    rough = by_median(squares)
+    kept = squares[squares <= _OUTLYING * rough] if rough > 0 else squares
+    return float(kept.sum() / len(kept))
+
+
+def _without_flats(squares: np.ndarray, zeros: np.ndarray) -> np.ndarray:
+    first, last = zeros[: len(zeros) - _FLAT + 1], zeros[_FLAT - 1 :]
+    starts = first[last - first == _FLAT - 1]
+    if len(starts) == 0:
+        return squares
+    kept = np.ones(len(squares), dtype=bool)
+    for offset in range(_FLAT):
+        kept[starts + offset] = False
+    return squares[kept]
+
+
+def by_median(squares: np.ndarray) -> float:
+    return median(squares) / MEDIAN_OF_CHI_SQUARE
+
+
+def noise_variance(column: np.ndarray, weights: np.ndarray | None) -> float:
+    """The variance of a unit-weight row about its segment's mean."""
+    return robust_mean_square(squared_steps(column, weights))
+
+
+def noise_about_lines(x: np.ndarray, weights: np.ndarray | None, offsets: np.ndarray) -> float:
+    """The same about a line, from how far each row lies off the line through its neighbours."""
+    w, steps = np.ones(len(x)) if weights is None else weights, np.diff(offsets)
+    spans = steps[:-1] + steps[1:]
+    near = np.divide(steps[1:], spans, out=np.full(len(spans), 0.5), where=spans > 0)
+    errors = (x[1:-1] - x[2:]) - near * (x[:-2] - x[2:])
+    rounding = 16 * np.finfo(float).eps * np.abs(x).max()
+    errors[np.abs(errors) <= rounding] = 0
+    squares = errors**2 / (1 / w[1:-1] + near**2 / w[:-2] + (1 - near) ** 2 / w[2:])
+    return max(robust_mean_square(squares), rounding**2 * w.sum())
+
+
+def schwarz_penalty(scale: float, n_rows: int) -> float:
+    """scale * log n. A scale of zero means a constant signal, which any positive penalty suits."""
+    return scale * math.log(max(n_rows, 2)) if scale > 0 else 1.0
+
+
+def overdispersion(squares: np.ndarray, expected: np.ndarray) -> float:
+    """How many times larger than expected squared steps are. Those between zeros tell nothing."""
+    ratios = squares[expected > 0] / expected[expected > 0]
+    if len(ratios) < _FEW:  # a step or two among zeros are the signal, not its noise
+        ratios = np.append(ratios, np.zeros(len(squares) - len(ratios)))
+    return robust_mean_square(ratios)
+
+
+def count_penalty(counts: np.ndarray, weights: np.ndarray | None, variances: Variances) -> float:
+    """The Schwarz penalty, scaled by how much more the counts vary than their family expects."""
+    left, right = neighbours(counts)
+    excess = overdispersion(squared_steps(counts, weights), variances((left + right) / 2))
+    return schwarz_penalty(1.5 * excess, len(counts))
+
+
+def held_values(values: np.ndarray) -> np.ndarray | None:
+    """The rows of new values, if a noisy series was recorded more often than it was measured."""
+    table = values.reshape(len(values), -1)
+    moves = (table[1:101] != table[:-1][:100]).any(axis=1)
+    if (moves[1:] & moves[:-1]).any():  # most series show it at once
+        return None
+    firsts = np.flatnonzero(np.append(True, (table[1:] != table[:-1]).any(axis=1)))
+    lengths = np.diff(firsts)[1:]
+    if len(firsts) < _FEWEST_HELD_VALUES or lengths.min() == 1:
+        return None
+    # Clean steps are few and long, or irregular, or go between a few levels, or are all alike.
+    typical = median(lengths)
+    is_many = len(firsts) >= max(_FEWEST_HELD_LONG, typical)
+    is_regular = typical <= 4 or (is_many and np.mean(lengths == typical) >= 0.5)
+    steps = np.abs(np.diff(table[firsts], axis=0)).sum(axis=1)
+    varies = len(np.unique(table[firsts], axis=0)) > 4 and np.ptp(steps) > 1e-6 * steps.max()
+    return firsts if is_regular and varies else None
+
+
+def resolution(column: np.ndarray) -> float:
+    """The least step between neighbours that is more than the dust of arithmetic; 0 if none."""
+    steps = np.abs(np.diff(column))
+    if len(steps := steps[steps > 0]) == 0:
+        return 0.0
+    large = 3 * len(steps) // 4
+    return float(steps[steps >= _DUST * np.partition(steps, large)[large]].min())

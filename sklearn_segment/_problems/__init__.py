@@ -1,0 +1,1 @@
+"""The work on one signal. Only this layer calls the solvers."""

@@ -1,0 +1,42 @@
+"""What the changepoint problems share: the automatic loss and penalty."""
+
+from abc import abstractmethod
+
+from ..._data.observed import Observed
+from ..._solvers.registry import LOSSES
+from ...penalty._automatic_changes import automatic_loss, automatic_penalty
+from ..problem import LossChoice, Problem
+
+
+class ChangeProblem(Problem):
+    def __init__(self, observed: Observed, loss: LossChoice, min_length: int) -> None:
+        self.choice, self.min_length = loss, min_length
+        if loss.name == "auto":
+            name = automatic_loss(observed, self.pose) if len(observed) >= min_length else "square"
+            takes_ties = self.keeps_ties or LOSSES[name].merges_ties
+            loss = loss._replace(
+                name=name if takes_ties or not observed.tied_rows().size else "square"
+            )
+        super().__init__(observed, loss, min_length)
+
+    def auto_penalty(self) -> float:
+        return automatic_penalty(self.unlabeled(), self.pose)
+
+    def unlabeled(self) -> Problem:
+        return self
+
+    def pose(self, observed: Observed, rows_in_one: int, loss: str) -> Problem:
+        """A penalized problem of other rows, each of which stands for several of these."""
+        min_length = min(-(-self.min_length // rows_in_one), len(observed))
+        return self.penalized(observed, self.choice._replace(name=loss), min_length)
+
+    @abstractmethod
+    def penalized(self, observed: Observed, loss: LossChoice, min_length: int) -> Problem:
+        """The problem that a penalty is chosen by."""
+
+    def check_algorithm(self, algorithm: str) -> None:
+        if algorithm == "fpop" and self.observed.n_columns > 1:
+            raise ValueError(
+                f"Functional pruning takes one column, not {self.observed.n_columns}. "
+                'Use algorithm="auto" or "pelt".'
+            )

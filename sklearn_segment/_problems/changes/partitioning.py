@@ -1,0 +1,140 @@
+"""Optimal partitioning, with labels (LOPART) and without (OPART, PELT, FPOP)."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ..._data.labels import CORRECT, FALSE_POSITIVE, NO_LABELS, Labels
+from ..._data.observed import Observed
+from ..._solvers.partition.program import Partitioner
+from ..._solvers.partition.spans import free_spans
+from ..._solvers.search.crops import PartitionProber, Prober
+from ..lazy import lazy
+from ..limits import check_min_length, check_sizes, check_steps
+from ..problem import LossChoice, Model, Problem
+from .base import ChangeProblem
+from .constraints import ChangeConstraints, OverlapError
+
+
+class Partitioning(ChangeProblem):
+    """The least loss plus penalty, subject to any labels."""
+
+    has_rivals = keeps_ties = True
+    last: tuple[float, Model] | None = None  # "auto" often ends with the solve that it began with
+
+    def __init__(
+        self,
+        observed: Observed,
+        loss: LossChoice,
+        min_length: int,
+        algorithm: str,
+        labels: Labels = NO_LABELS,
+    ) -> None:
+        super().__init__(observed, loss, min_length)
+        self.check_algorithm(algorithm)
+        self.make_layer = self.loss.layer_maker(algorithm, self.min_length)
+        self.labels, self.algorithm, self.ties = labels, algorithm, observed.tied_rows()
+
+    def unlabeled(self) -> Problem:
+        is_plain = len(self.labels) == 0 and self.algorithm == "auto"
+        return self if is_plain else self.pose(self.observed, 1, self.choice.name)
+
+    def constraints(self, labels: Labels) -> ChangeConstraints:
+        """Those of the labels, and that no change falls between rows at one position."""
+        own, none = ChangeConstraints.of(labels, self.observed), np.zeros(len(self.ties))
+        return own.plus(self.ties, self.ties + 1, none, none) if len(self.ties) else own
+
+    @lazy
+    def partitioner(self) -> Partitioner:
+        n_rows = self.n_given
+        check_min_length(self.min_length, n_rows)
+        spans = self.labeled_spans() if len(self.labels) or len(self.ties) else free_spans(n_rows)
+        if self.algorithm == "opart":
+            # Each required change empties the list of candidates.
+            resets = np.append(spans["last_row"][spans["fewest"] > 0], n_rows)
+            check_steps(
+                np.sum(np.diff(resets, prepend=0.0) ** 2) / 2,
+                f'algorithm="opart" is quadratic, and on {n_rows} rows',
+                'Use algorithm="auto", which gives the same result.',
+            )
+        return Partitioner(self.make_layer, spans)
+
+    def labeled_spans(self) -> np.ndarray:
+        spans = self.constraints(self.labels).spans(self.n_given, self.labels.describe)
+        if spans is None:
+            raise self._unmet()
+        if (layers := np.maximum(spans["fewest"], spans["most"]) + 1).max(initial=0) > 2:
+            lengths = np.diff(spans["last_row"], prepend=0)
+            hardest = np.argmax(layers * lengths)
+            check_sizes(int(layers[hardest]), int(lengths[hardest]), self.min_length)
+        return spans
+
+    def penalized(self, observed: Observed, loss: LossChoice, min_length: int) -> Problem:
+        return Partitioning(observed, loss, min_length, "auto")
+
+    def solve(self, penalty: float) -> Model:
+        if self.last is None or self.last[0] != penalty:
+            changes, loss = self.partitioner.solve(penalty)
+            if changes is None:
+                raise self._unmet()
+            self.last = penalty, Model(changes, loss, len(changes))
+        return self.last[1]
+
+    def prober(self, labels: Labels, as_reported: bool = False) -> Prober:
+        self.check_feasible()
+        return PartitionProber(self.partitioner, *ChangeConstraints.of(labels, self.observed))
+
+    def check_feasible(self) -> None:
+        # Otherwise each label stands alone, and was checked when it was read.
+        if len(self.labels) and (self.min_length > 1 or self.labels.overlap or len(self.ties)):
+            self.solve(math.inf)
+
+    def prefix_costs(self, penalty: float) -> np.ndarray:
+        costs = np.empty(len(self.observed))
+        self.partitioner.solve(penalty, costs)
+        costs += np.cumsum(self.loss.row_constants())
+        n_observed = np.searchsorted(self.observed.rows, np.arange(len(self.observed.signal)) + 1)
+        return np.append(0, costs)[n_observed]
+
+    def rival(self, labels: Labels, index: int, status: int) -> Callable[[float], float] | None:
+        first, stop, fewest, most = (
+            part[index] for part in ChangeConstraints.of(labels, self.observed)
+        )
+        if status == CORRECT:
+            counts = [(0, fewest - 1), (most + 1, math.inf)]
+        else:
+            counts = [(0, most)] if status == FALSE_POSITIVE else [(fewest, math.inf)]
+        own = self.constraints(self.labels)
+        try:
+            options = [
+                own.plus(first, stop, low, high).spans(len(self.observed), lambda *_: "")
+                for low, high in counts
+                if low <= min(high, stop - first)
+            ]
+        except OverlapError:
+            return None
+
+        def cost(penalty: float) -> float:
+            solved = (
+                Partitioner(self.make_layer, spans).solve(penalty)
+                for spans in options
+                if spans is not None
+            )
+            costs = (loss + penalty * len(rows) for rows, loss in solved if rows is not None)
+            return min(costs, default=math.inf)
+
+        return cost
+
+    def _unmet(self) -> ValueError:
+        """An error that names the first label which cannot be met, and its neighbours."""
+        labels, n_rows = self.labels, len(self.observed)
+
+        def feasible(subset: Labels) -> bool:
+            spans = self.constraints(subset).spans(n_rows, subset.describe)
+            if spans is None:
+                return False
+            return Partitioner(self.make_layer, spans).solve(math.inf)[0] is not None
+
+        lengths = f" with segments of at least {self.min_length} rows" * (self.min_length > 1)
+        return ValueError(f"The labels {labels.culprits(feasible)} cannot be met{lengths}.")

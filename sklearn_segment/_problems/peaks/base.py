@@ -1,0 +1,119 @@
+"""What the peak problems share: flanks, the automatic penalty, and what is reported."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._data.contigs import with_flanks
+from ..._data.coordinates import search
+from ..._data.labels import NO_LABELS, Labels
+from ..._data.observed import Observed
+from ..._data.segmentation import Segmentation
+from ..._solvers.graph.builders import DOWN, UP, Solution
+from ..._solvers.graph.equal_means import fit_constrained
+from ..._solvers.losses.base import MeanLoss
+from ...penalty._automatic_peaks import peak_penalty
+from ...penalty._block_noise import block_penalty
+from ..problem import LossChoice, Model, Problem
+from . import rules
+from .prominence import Prominence
+
+
+class PeakSettings(NamedTuple):
+    loss: LossChoice
+    rule: str | None  # None if the peaks are the model's own, active constraints or not
+    edge_peaks: bool
+    broad: bool
+    prominence: Prominence | None  # None if every peak of the model is reported
+
+
+class PeakProblem(Problem):
+    finds_peaks = True
+    loss: MeanLoss
+
+    def __init__(
+        self, observed: Observed, settings: PeakSettings, labels: Labels = NO_LABELS
+    ) -> None:
+        flanked = observed.signal if settings.edge_peaks else with_flanks(observed.signal)
+        self.flanked = flanked is not observed.signal
+        super().__init__(Observed(flanked, "omit") if self.flanked else observed, settings.loss)
+        self.given, self.n_given = observed.signal, len(observed)
+        self.labels, self.settings, self.rule = labels, settings, settings.rule
+        self.room = (len(self.observed) + (1 if settings.edge_peaks else -1)) // 2  # for peaks
+        # Labels may split runs, which must move neither a penalty nor an estimated dispersion.
+        self.unsplit, self.unsplit_loss = self.observed, self.loss
+
+    def size_of_a_peak(self) -> float:
+        """What the first peak adds to the size that a penalty multiplies."""
+        return 1
+
+    def auto_penalty(self) -> float:
+        penalty = peak_penalty(self.unsplit, self.unsplit_loss.variances, self.settings.broad)
+        return self.schwarz_penalty() if penalty is None else penalty / self.size_of_a_peak()
+
+    def schwarz_penalty(self) -> float:
+        loss = self.unsplit_loss
+        return block_penalty(loss.values, loss.weights, loss.variances) / self.size_of_a_peak()
+
+    def reported(self, model: Model, penalty: float) -> Model:
+        assert model.peaks is not None and model.means is not None
+        if self.settings.prominence is None or len(model.peaks) == 0:
+            return model
+        kept = self.settings.prominence.stand_out(
+            self.observed,
+            self.loss,
+            self.bounds(model.changes),
+            model.means,
+            model.peaks,
+            penalty * self.size_of_a_peak(),
+        )
+        if len(self.labels) == 0:
+            return model._replace(peaks=model.peaks[kept])
+        # What only a label makes a peak may be a drift of any width, so it is cut to its labels.
+        asked = self.labels.take(self.labels.fewest > 0)
+        counted = asked.locate(*self.observed.signal._edges(self.events(model)).T)
+        starts, ends = self.observed.stretches().T
+        rows = np.column_stack(
+            [search(ends, asked.start, "right"), search(starts, asked.end, "left")]
+        )
+        hulls = np.tile([len(self.observed), 0], (len(kept), 1))
+        for first, stop, (low, high) in zip(*counted, rows, strict=True):
+            hulls[first:stop, 0] = np.minimum(hulls[first:stop, 0], low)
+            hulls[first:stop, 1] = np.maximum(hulls[first:stop, 1], high)
+        peaks = np.where(kept[:, None], model.peaks, model.peaks.clip(hulls[:, :1], hulls[:, 1:]))
+        return model._replace(peaks=peaks[peaks[:, 0] < peaks[:, 1]])
+
+    def given_rows(self) -> np.ndarray:
+        """The range of the problem's rows that lie between the flanks."""
+        ends = self.given._edges(np.array([0, len(self.given)]))
+        return self.observed.signal.positions.searchsorted(ends)
+
+    def events(self, model: Model) -> np.ndarray:
+        rows = super().events(model)
+        return rows.clip(*self.given_rows()) if self.flanked else rows
+
+    def describe(self, model: Model, penalty: float | None, **penalties: float) -> Segmentation:
+        result = super().describe(model, penalty, **penalties)
+        if not self.flanked:
+            return result
+        first, stop = self.given_rows()
+        same_rows = stop - first == len(self.given)
+        return result._cut(first, stop, self.given if same_rows else None)
+
+    def describe_peaks(self, model: Model) -> dict[str, np.ndarray]:
+        assert model.peaks is not None
+        bounds = np.union1d(self.bounds(model.changes), model.peaks)
+        return rules.peak_table(self.observed, self.loss, bounds, model.peaks)
+
+    def constrained_model(self, found: Solution, in_peak: bool = False) -> Model:
+        """The model of the solver's changes, whose first segment may be `in_peak`."""
+        meant = rules.alternating(len(found.changes) + 1, in_peak)
+        loss, means = fit_constrained(self.loss, found, np.where(meant[1:], UP, DOWN))
+        return self.with_peaks(Model(found.changes, loss, 0, means), meant)
+
+    def with_peaks(self, model: Model, meant: np.ndarray) -> Model:
+        assert model.means is not None
+        rule = rules.join if self.rule == "join" else rules.remove
+        in_peak = meant if self.rule is None else rule(model.means, meant)
+        peaks = rules.peak_rows(self.bounds(model.changes), in_peak)
+        return model._replace(size=int(meant.sum()), peaks=peaks)

@@ -1,1 +1,0 @@
-"""The estimators, and the per-signal problems through which they call the solvers."""

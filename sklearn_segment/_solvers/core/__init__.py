@@ -1,0 +1,1 @@
+"""What every solver uses: interrupts, back-pointers and tolerances."""

@@ -1,0 +1,1 @@
+"""The dynamic programs over constrained means: peaks and isotonic models."""

@@ -1,0 +1,34 @@
+from collections.abc import Callable
+from typing import Any, ClassVar, Protocol
+
+import numpy as np
+
+class Rows(Protocol):
+    values: np.ndarray
+    weights: np.ndarray | None
+    def offsets(self) -> np.ndarray: ...
+
+class Loss:
+    layers: ClassVar[dict[str, Any]]
+    options: ClassVar[dict[str, Any]]
+    fitted: ClassVar[tuple[str, ...]]
+    multivariate: ClassVar[bool]
+    nonnegative: ClassVar[bool]
+    merges_ties: ClassVar[bool]
+    min_rows: ClassVar[int]
+    values: np.ndarray
+    weights: np.ndarray | None
+    n_rows: int
+    n_columns: int
+    constant: float
+    def __init__(self, rows: Rows, **options: Any) -> None: ...
+    @staticmethod
+    def check_option(name: str, value: Any) -> Any: ...
+    def layer_maker(self, algorithm: str, min_length: int) -> Callable[[], object]: ...
+    def schwarz_penalty(self) -> float: ...
+    def fit_segments(self, bounds: np.ndarray) -> tuple[float, dict[str, np.ndarray]]: ...
+    def row_constants(self) -> np.ndarray: ...
+
+class MeanLoss(Loss):
+    def variances(self, means: np.ndarray) -> np.ndarray: ...
+    def divergences(self, means: np.ndarray, others: np.ndarray) -> np.ndarray: ...

@@ -1,3 +1,0 @@
-from ..arcs import CappedLoss
-
-class Biweight(CappedLoss): ...

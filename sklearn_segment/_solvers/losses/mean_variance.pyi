@@ -1,3 +1,0 @@
-from ..loss import Loss
-
-class MeanVariance(Loss): ...

@@ -1,3 +1,0 @@
-from ..loss import MeanLoss
-
-class Square(MeanLoss): ...

@@ -1,0 +1,1 @@
+"""The dynamic program over changepoints, and its ways of pruning."""

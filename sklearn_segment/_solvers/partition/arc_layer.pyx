@@ -1,0 +1,147 @@
+"""Functional pruning for a capped loss (R-FPOP: Fearnhead and Rigaill, 2019)."""
+
+from libc.math cimport INFINITY, sqrt
+from libc.stdint cimport int64_t
+from libcpp.vector cimport vector
+
+from ..core.trail cimport Trail
+from ..losses.base cimport Loss
+from .arcs cimport (
+    Arc,
+    Arcs,
+    Bottom,
+    Capped,
+    add,
+    add_row,
+    add_rows,
+    bottom_of,
+    capped,
+    flat,
+    lower_of,
+    sum_rows,
+)
+from .layer cimport CHUNK, Entry, Front, Layer, Opening, publish
+
+
+cdef class ArcLayer(Layer):
+    """The cost as a function of the last mean.
+
+    The function runs min_length - 1 rows behind, so that it holds only segments which are long
+    enough once those rows are added. Newer openings wait in a ring.
+    """
+
+    cdef Loss loss
+    cdef Capped rows
+    cdef int64_t min_length
+    cdef int64_t last_opened  # the row of the newest opening
+    cdef Arcs function, window, total
+    cdef vector[Opening] waiting
+    cdef vector[Bottom] bottoms
+
+    def __init__(self, Loss loss not None, int64_t min_length):
+        self.loss, self.rows = loss, capped(loss, loss.outlier_threshold)
+        self.min_length = min_length
+        self.waiting.resize(min_length)
+        self.bottoms.resize(CHUNK)
+        self.clear()
+
+    cdef int start(self) except -1 nogil:
+        self.waiting[0] = Opening(0, 0, 0, -1)
+        return 0
+
+    cdef void clear(self) noexcept nogil:
+        cdef int64_t i
+        self.function.clear()
+        self.last_opened = 0
+        for i in range(self.min_length):
+            self.waiting[i].cost = INFINITY
+
+    cdef int absorb(self, Layer other) except -1 nogil:
+        cdef size_t k
+        lower_of(&self.function, &(<ArcLayer>other).function, &self.total)
+        self.function.swap(self.total)
+        self.last_opened = max(self.last_opened, (<ArcLayer>other).last_opened)
+        for k in range(self.waiting.size()):
+            if (<ArcLayer>other).waiting[k].cost < self.waiting[k].cost:
+                self.waiting[k] = (<ArcLayer>other).waiting[k]
+        return 0
+
+    cdef int advance(self, int64_t begin, int64_t end, const Entry* entry, Trail* trail,
+                     Front* front) except -1 nogil:
+        cdef int64_t t, row
+        cdef Opening* slot
+        cdef Opening best
+        cdef bint closed = entry.source == NULL and entry.own_penalty == INFINITY
+        for t in range(begin + 1, end + 1):
+            row, slot = t - self.min_length, &self.waiting[t % self.min_length]
+            if slot.cost < INFINITY:
+                self.cut(slot.cost, row, trail.extend(row, slot.link, False))
+                slot.cost = INFINITY
+            if closed and self.last_opened <= row and not self.function.empty():
+                return self.coast(begin, end, t, entry, front)
+            best = Opening(INFINITY, 0, 0, -1)
+            if not self.function.empty():
+                add_row(&self.rows, &self.function, row)
+                if front != NULL or entry.own_penalty < INFINITY:
+                    self.best_model(t, &best)
+            slot[0] = publish(best, entry[0], front, t - begin - 1)
+            if slot.cost < INFINITY:
+                self.last_opened = t
+        return 0
+
+    cdef int coast(self, int64_t begin, int64_t end, int64_t t, const Entry* entry,
+                   Front* front) except -1 nogil:
+        """Finish a chunk in which no segment starts, from row t - 1. Nothing is pruned there, so
+        taking its rows one by one would be quadratic."""
+        cdef int64_t i, lag = self.min_length - 1
+        cdef Arcs* function = &self.function
+        if front != NULL:
+            if lag > 0:
+                function = self.with_rows(t - 1 - lag, t - 1)
+            add_rows(&self.rows, function, t - 1, end - t + 1, 1, self.bottoms.data())
+            for i in range(end - t + 1):
+                publish(Opening(self.bottoms[i].value, 0, 0, self.bottoms[i].arc), entry[0], front,
+                        t - begin - 1 + i)
+        if front == NULL or lag > 0:
+            self.function.swap(self.with_rows(t - 1 - lag, end - lag)[0])
+        return 0
+
+    cdef Arcs* with_rows(self, int64_t begin, int64_t end) except NULL nogil:
+        sum_rows(&self.rows, begin, end, &self.window)
+        add(&self.rows, &self.function, self.window.data(), self.window.size(), &self.total)
+        return &self.total
+
+    cdef int best_model(self, int64_t t, Opening* best) except -1 nogil:
+        cdef Arcs* function = &self.function
+        if self.min_length > 1:
+            function = self.with_rows(t - self.min_length + 1, t)
+        cdef Bottom bottom = bottom_of(function)
+        best[0] = Opening(bottom.value, 0, 0, function[0][bottom.arc].link)
+        return 0
+
+    cdef int cut(self, double ceiling, int64_t row, int64_t link) except -1 nogil:
+        """Replace what lies above the ceiling by a new segment at that cost."""
+        cdef Arc arc, fresh = flat(&self.rows, ceiling, row, link)
+        cdef double radius
+        cdef size_t k
+        self.total.clear()
+        for k in range(self.function.size()):
+            arc = self.function[k]
+            if arc.value > ceiling:
+                continue
+            if arc.weight > 0:
+                radius = sqrt((ceiling - arc.value) / arc.weight)
+                arc.low = max(arc.low, arc.center - radius)
+                arc.high = min(arc.high, arc.center + radius)
+            if arc.low > arc.high:
+                continue
+            if arc.low > fresh.low:
+                fresh.high = arc.low
+                self.total.push_back(fresh)
+            self.total.push_back(arc)
+            fresh.low = max(fresh.low, arc.high)
+        fresh.high = self.rows.high
+        if fresh.low < fresh.high:
+            self.total.push_back(fresh)
+        self.function.swap(self.total)
+        return 0

@@ -1,0 +1,19 @@
+"""The losses, by the name that users give."""
+
+from .losses.base import Loss, MeanLoss
+from .losses.biweight import Biweight
+from .losses.linear import Linear
+from .losses.mean_variance import MeanVariance
+from .losses.negative_binomial import NegativeBinomial
+from .losses.poisson import Poisson
+from .losses.square import Square
+
+LOSSES: dict[str, type[Loss]] = {
+    "square": Square,
+    "poisson": Poisson,
+    "negative_binomial": NegativeBinomial,
+    "mean_variance": MeanVariance,
+    "linear": Linear,
+    "biweight": Biweight,
+}
+MEAN_LOSSES = tuple(name for name, loss in LOSSES.items() if issubclass(loss, MeanLoss))

@@ -1,6 +1,0 @@
-import numpy as np
-
-from .loss import Loss
-
-def solve_cycle(loss: Loss, penalty: float) -> list[tuple[float, np.ndarray]]: ...
-def solve_chain(loss: Loss, max_peaks: int) -> list[tuple[float, np.ndarray]]: ...

@@ -1,1 +1,0 @@
-"""The square loss on vector instructions, which are chosen at run time."""

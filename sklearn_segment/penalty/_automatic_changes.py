@@ -1,0 +1,107 @@
+"""The automatic penalty of a change, and the automatic loss. doc/penalty.md gives the method."""
+
+import math
+
+import numpy as np
+
+from .._data.observed import Observed
+from .._data.signal import Signal
+from .._noise import held_values, noise_variance
+from ._criterion import Criterion, Verdict, fits_spikes, without_spikes
+from ._solvable import Pose, Problem
+
+_FEWEST_ROWS = 12
+# Beyond the first, a quick test may vouch for independence. Blocks of rows are averaged beyond the
+# second, or beyond the first where the solver is quadratic in the length of a segment.
+_LONG, _LONGEST = 5_000, 100_000
+_LEAST_SPREAD = 0.1  # deviance for each row, as where half of the rows have 1.5 times the deviation
+_MOST_QUADRATIC_STEPS = 5e9  # some seconds
+
+
+def automatic_penalty(problem: Problem, pose: Pose) -> float:
+    """Schwarz's where the noise is independent, and a higher one where that finds too much."""
+    observed, loss, least = problem.observed, problem.loss_name, _least_penalty(problem)
+    if len(observed) < _FEWEST_ROWS:
+        return least
+    if (held := held_values(observed.values)) is not None:
+        measured = _averaged(observed, held)
+        return automatic_penalty(pose(measured, len(observed) // len(held), loss), pose)
+    if len((model := problem.solve(least)).changes) == 0:
+        return least
+    criterion = Criterion(problem)
+    if len(observed) > _LONG:
+        if criterion.leaves_independent_noise(model):
+            return least
+        if "variance" in problem.loss.fitted:  # averages of rows would have other variances
+            shared = min(max(criterion.correlation(model), 0), 0.99)
+            return least * ((1 + shared) / (1 - shared)) ** 2
+        is_quadratic = observed.n_columns > 1 or "fpop" not in problem.loss.layers
+        if (size := -(-len(observed) // (_LONG if is_quadratic else _LONGEST))) > 1:
+            blocks = _averaged(observed, np.arange(0, len(observed), size))
+            return max(least, automatic_penalty(pose(blocks, size, loss), pose))
+    return criterion.verdict(least).penalty
+
+
+def automatic_loss(observed: Observed, pose: Pose) -> str:
+    """The square loss, unless another explains the signal better by more than chance would."""
+    n_rows = len(observed)
+    if observed.n_columns > 1 or n_rows < _FEWEST_ROWS:
+        return "square"
+    if np.isin(observed.values, [observed.values.min(), observed.values.max()]).all():
+        return "square"  # two values have no spread, trend or outliers of their own
+    rows = held_values(observed.values)
+    rows = np.arange(n_rows) if rows is None else rows
+    rows = rows[:: -(-len(rows) // _LONG)]
+    judged = observed if len(rows) == n_rows else _averaged(observed, rows)
+
+    def verdict(loss: str) -> Verdict:
+        problem = pose(judged, n_rows // len(rows), loss)
+        return Criterion(problem).verdict(_least_penalty(problem))
+
+    level, best = "square", verdict("square")
+    if n_rows > _LONG:  # averages hide spikes
+        whole = pose(observed, 1, "square")
+        level = "biweight" if fits_spikes(whole.solve(_least_penalty(whole))) else level
+    elif _has_spikes(judged) and (robust := verdict("biweight")).cost < best.cost:
+        level, best = "biweight", robust
+    costs, margin = {level: best.cost}, 2 * math.log(len(rows))
+    for loss, least in [("linear", margin), ("mean_variance", margin + _LEAST_SPREAD * len(rows))]:
+        rival = verdict(loss)
+        rival = rival._replace(price=rival.price + least)
+        if rival.beats(best) and n_rows**2 / (rival.n_changes + 1) <= _MOST_QUADRATIC_STEPS:
+            costs[loss] = rival.cost
+    return min(costs, key=costs.__getitem__)
+
+
+def _has_spikes(observed: Observed) -> bool:
+    values = observed.values / math.sqrt(noise_variance(observed.values, observed.weights) or 1)
+    return bool((without_spikes(values, observed.weights) != values).any())
+
+
+def _least_penalty(problem: Problem) -> float:
+    """Schwarz's, but for many columns, and for lines that are exact to single precision."""
+    penalty, observed = problem.schwarz_penalty(), problem.observed
+    values, weights = observed.values, observed.weights
+    if observed.n_columns > 1:
+        # The tail bound of a weighted chi-square (Laurent and Massart, 2000).
+        noise = np.array([noise_variance(column, weights) for column in values.T])
+        tail, most = 1.5 * math.log(max(len(observed), 2)), noise.max()
+        spread = most * math.sqrt(np.sum((noise / (most or 1)) ** 2) * tail)
+        return min(penalty, noise.sum() + 2 * spread + 2 * most * tail or penalty)
+    if "slope" not in problem.loss.fitted or (largest := np.abs(values).max()) > 1e38:
+        return penalty
+    is_single = (values % 1).any() and (values.astype(np.float32) == values).all()
+    weight = len(values) if weights is None else weights.sum()
+    return max(penalty, weight * (2.0**-24 * largest) ** 2 * is_single)
+
+
+def _averaged(observed: Observed, firsts: np.ndarray) -> Observed:
+    """A row for each stretch that begins at one of the rows, with its mean and its weight."""
+    weights = np.ones(len(observed)) if observed.weights is None else observed.weights
+    totals = np.add.reduceat(weights, firsts)
+    means, places = (
+        (np.add.reduceat(each.T * weights, firsts, -1) / totals).T
+        for each in (observed.values, observed.offsets())
+    )
+    signal = Signal(totals, positions=np.maximum.accumulate(places), weights=totals)
+    return Observed(signal._with(values=np.ascontiguousarray(means)), "omit")

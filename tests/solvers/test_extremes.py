@@ -1,0 +1,134 @@
+"""Inputs whose sizes, levels or rounding strain the solvers."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from sklearn_segment import (
+    BinarySegmentation,
+    LabeledPeakSegmenter,
+    OptimalPartitioning,
+    SegmentNeighborhood,
+    Signal,
+    UpDownPeakSegmenter,
+)
+from sklearn_segment._solvers.registry import LOSSES
+
+import oracles
+
+
+def test_a_forced_start_takes_the_last_base_of_its_label():
+    runs = Signal.from_intervals([0, 400, 600], [400, 600, 2000], [1, 15, 1])
+    labels = [(50, 380, "peakStart"), (500, 700, "peakEnd")]
+    assert LabeledPeakSegmenter(5000).fit_predict(runs, labels).tolist() == [[379, 600]]
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"rule": "ignore"}, {"edge_peaks": True}, {"algorithm": "pdpa"}]
+)
+def test_many_equal_peaks_are_found_though_a_few_do_not_pay(options):
+    x = np.append(np.tile(np.repeat([0, 1.5], 20), 40), np.zeros(20))
+    x += np.random.default_rng(0).normal(0, 0.5, len(x))
+    model = UpDownPeakSegmenter(0.115, loss="square", complexity="oracle", **options)
+    assert len(model.fit_predict(x)) == 40
+    assert len(model.set_params(max_peaks=9).predict(x)) == 0
+
+
+def test_the_dust_of_arithmetic_is_no_resolution(rng):
+    cents = np.round(rng.normal(0, np.repeat([0.03, 0.15], 500)), 2)
+    steps = np.diff(100 + np.cumsum(cents))
+    model = OptimalPartitioning(loss="mean_variance")
+    assert_array_equal(model.fit_predict(steps), model.fit_predict(steps.round(2)))
+    assert model.predict(steps) == pytest.approx([500], abs=15)
+
+
+def large_counts(rng, level):
+    bumps = np.tile(np.repeat([0, 4], [300, 60]), 3)
+    return np.round(level + np.sqrt(level) * (np.append(bumps, [0] * 300) + rng.normal(size=1380)))
+
+
+@pytest.mark.parametrize("level", [1e7, 1e11, 1e15])
+@pytest.mark.parametrize("loss", ["poisson", "negative_binomial"])
+@pytest.mark.parametrize(
+    "model",
+    [
+        UpDownPeakSegmenter(),
+        UpDownPeakSegmenter(edge_peaks=True),
+        UpDownPeakSegmenter(n_peaks=3),
+        OptimalPartitioning(),
+        OptimalPartitioning(algorithm="pelt"),
+        BinarySegmentation(),
+        SegmentNeighborhood(7),
+        SegmentNeighborhood(2, constraint="increasing", min_segment_length=3),
+    ],
+)
+def test_large_counts_are_as_good_as_normal(rng, level, loss, model):
+    x = large_counts(rng, level)
+    penalty = {"penalty": 15} if hasattr(model, "penalty") else {}
+    found = model.set_params(loss=loss, dispersion=1e-9 / level, **penalty).fit_predict(x)
+    expected = model.set_params(loss="square").fit_predict((x - level) / np.sqrt(2 * level))
+    assert len(found) > 0
+    assert_array_equal(found, expected)
+
+
+def test_large_counts_report_their_whole_loss_and_a_true_path(rng):
+    x = large_counts(rng, 1e11)
+    model = OptimalPartitioning(15, loss="poisson").fit(x)
+    result = model.segment(x)
+    loss = oracles.total_loss(oracles.segment_cost("poisson", x), result.indices, len(x))
+    assert result.loss == pytest.approx(loss, rel=1e-13)
+    assert model.prefix_costs(x)[-1] == pytest.approx(loss + 15 * 6, rel=1e-13)
+    counts, normal = model.path(x, 9), OptimalPartitioning().path((x - 1e11) / np.sqrt(2e11), 9)
+    assert [m.min_penalty for m in counts] == pytest.approx(
+        [m.min_penalty for m in normal], rel=1e-3
+    )
+
+
+@pytest.mark.parametrize("fill", [1e12, 1e20, 9.97e36, -1e20])
+@pytest.mark.parametrize("loss", LOSSES)
+def test_fill_values_hide_no_step(rng, loss, fill):
+    step = rng.normal(np.repeat([10, 18], 100))
+    x = np.concatenate([step, np.full(500, abs(fill) if LOSSES[loss].nonnegative else fill), step])
+    for model in OptimalPartitioning(40), BinarySegmentation(40), SegmentNeighborhood(5):
+        if loss != "biweight" or not isinstance(model, BinarySegmentation):
+            found = model.set_params(loss=loss, dispersion=1e-3).fit_predict(x)
+            assert found.tolist() == [100, 200, 700, 800]
+
+
+@pytest.mark.parametrize("far", [1e6, 1e11, 1e20])
+@pytest.mark.parametrize("loss", ["square", "poisson"])
+@pytest.mark.parametrize("options", [{}, {"edge_peaks": True}, {"n_peaks": 3}, {"rule": "ignore"}])
+def test_a_far_plateau_hides_no_peak(rng, loss, far, options):
+    near = rng.poisson(np.repeat([1, 30, 1], 50)).clip(0, np.repeat([3, 99, 3], 50))
+    x = np.concatenate([near, np.full(1000, far), near])
+    found = UpDownPeakSegmenter(300, loss=loss, **options).fit_predict(x)
+    assert found.tolist() == [[50, 100], [150, 1150], [1200, 1250]]
+
+
+@pytest.mark.parametrize("length", [1, 4])
+@pytest.mark.parametrize("far", [1e5, 1e9])
+def test_steps_on_a_far_level_are_placed_as_on_their_own(rng, far, length):
+    low, high = (rng.normal(np.repeat([0, 0.5], 3000)) for _ in range(2))
+    model = SegmentNeighborhood(2, constraint="increasing", min_segment_length=length)
+    expected = [*model.fit_predict(low), 6000, *(6000 + model.fit_predict(high))]
+    assert (
+        model.set_params(n_segments=4).fit_predict(np.append(low, high + far)).tolist() == expected
+    )
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        OptimalPartitioning(1, min_segment_length=200_000),
+        SegmentNeighborhood(4, min_segment_length=200_000),
+        SegmentNeighborhood(2, min_segment_length=200_000, constraint="increasing"),
+    ],
+)
+def test_a_minimum_length_that_would_take_too_long_is_refused(model):
+    with pytest.raises(ValueError, match="min_segment_length=200000 on 1000000 rows would take"):
+        model.fit_predict(np.arange(1e6))
+
+
+def test_two_segments_of_a_ramp_need_no_pruning():
+    model = SegmentNeighborhood(2, min_segment_length=200_000)
+    assert model.fit_predict(np.arange(1e6)) == pytest.approx([500_000], abs=1)
