@@ -15,22 +15,16 @@ def median(numbers: np.ndarray) -> float:
     return float(parted[half] if len(numbers) % 2 else (parted[:half].max() + parted[half]) / 2)
 
 
-def typical_level(column: np.ndarray) -> float:
-    """A value amid the data."""
-    sample = sorted(column[:: max(1, len(column) // 8)].tolist())
-    return sample[len(sample) // 2]
-
-
 def exact_level(column: np.ndarray) -> float:
     """A level to subtract, so that a large one costs no precision; 0 if it would cost some.
 
     A row loses none of its digits if it is at least half as far from 0 as the level is.
     """
-    level = typical_level(column)
-    for rows in column[:: max(1, len(column) // 16)], column:  # a few mostly settle it
-        if 2 * rows.min() < level if level > 0 else 2 * rows.max() > level:
-            return 0.0
-    return level
+    sample = sorted(column[:: max(1, len(column) // 8)].tolist())
+    level = sample[len(sample) // 2]
+    if level > 0:  # the sample mostly settles it
+        return level if 2 * sample[0] >= level and 2 * column.min() >= level else 0.0
+    return level if 2 * sample[-1] <= level and 2 * column.max() <= level else 0.0
 
 
 def small_steps(column: np.ndarray, weights: np.ndarray | None) -> tuple[np.ndarray, ...]:

@@ -48,7 +48,8 @@ def fetch_lopart(
 
     labels = read("labels", ["start", "end", "changes", "fold"])
     labels["start"] -= 1  # published as 1-based and inclusive
-    rows = read("signals", ["data.i", "logratio"]).groupby("sequenceID")
+    rows = read("signals", ["data.i", "logratio"])
+    rows = rows[["data.i", "logratio"]].groupby(rows["sequenceID"])  # names are slow to copy
     signals, tables = [], []
     for name, table in labels.groupby("sequenceID", sort=False):
         values = rows.get_group(name).sort_values("data.i")["logratio"].to_numpy()

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from .._noise import Variances, by_median, overdispersion, robust_mean_square, schwarz_penalty
-from .._numbers import typical_level
 
 
 def block_penalty(values: np.ndarray, weights: np.ndarray | None, variances: Variances) -> float:
@@ -14,7 +13,8 @@ def block_penalty(values: np.ndarray, weights: np.ndarray | None, variances: Var
     The blocks have sqrt(n) / 2 rows, so on a long signal they take peaks for noise. This serves
     signals with too few steps for `fragment_noise`, and the features of models stored in format 1.
     """
-    n_rows, level = len(values), typical_level(values)
+    n_rows, sample = len(values), sorted(values[:: max(1, len(values) // 8)].tolist())
+    level = sample[len(sample) // 2]
     n_blocks = max(2, n_rows // max(1, int(math.sqrt(n_rows) / 2)))
     weights = np.ones(n_rows) if weights is None else weights
     reached = np.append(0, np.cumsum(weights))

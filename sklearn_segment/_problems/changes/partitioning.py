@@ -48,7 +48,8 @@ class Partitioning(ChangeProblem):
     @lazy
     def partitioner(self) -> Partitioner:
         n_rows = self.n_given
-        check_min_length(self.min_length, n_rows)
+        if self.min_length > 1:
+            check_min_length(self.min_length, n_rows)
         spans = self.labeled_spans() if len(self.labels) or len(self.ties) else free_spans(n_rows)
         if self.algorithm == "opart":
             # Each required change empties the list of candidates.

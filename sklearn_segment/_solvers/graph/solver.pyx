@@ -20,8 +20,10 @@ cdef class Solver:
     def __init__(self, MeanLoss loss not None, directions):
         cdef double bound = MOST_CANCELLED * loss.small_step()
         self.loss, self.frame, self.row = loss, Frame(<PyObject*>loss, 0), -1
-        with nogil:
-            self.plan_levels(bound)
+        self.level_rows, self.levels = [0], [0]
+        if loss.size_about_zero() > bound:
+            with nogil:
+                self.plan_levels(bound)
         self.frame.level = self.level_at(0)
         self.states.resize(len(directions))
         for s, direction in enumerate(directions):
@@ -36,8 +38,6 @@ cdef class Solver:
         cdef double x, weight, size = 0
         cdef Point own
         cdef int64_t t
-        self.level_rows.push_back(0)
-        self.levels.push_back(0)
         for t in range(self.loss.n_rows):
             x, weight = self.loss.x[t], weight_of(self.loss, t)
             own = at_mean(frame, x - frame.level)

@@ -172,11 +172,7 @@ cdef class MeanLoss(StatisticLoss):
 
     def __init__(self, rows):
         StatisticLoss.__init__(self, rows)
-        self.find_extremes()
-        cdef Point top = self.at_mean(0, self.highest)
-        cdef double weight = self.n_rows if self.weights is None else self.weights.sum()
-        cdef double size = weight * (fabs(top.partition) + fabs(top.mean * top.natural))
-        if size > MOST_CANCELLED * self.small_step():
+        if self.size_about_zero() > MOST_CANCELLED * self.small_step():
             self.n_stats = DEVIANCE + 1
             self.constant = self.row_constants().sum()
 
@@ -222,6 +218,13 @@ cdef class MeanLoss(StatisticLoss):
             own = self.at_mean(0, self.x[t])
             out[t] = weight_of(self, t) * (own.partition - own.mean * own.natural)
         return result
+
+    def size_about_zero(self):
+        """Roughly, that of the terms that cancel at level 0."""
+        weight = self.n_rows if self.weights is None else self.weights.sum()
+        total = (self.values if self.weights is None else self.weights * self.values).sum()
+        cdef Point mean = self.at_mean(0, total / weight)
+        return weight * (fabs(mean.partition) + fabs(mean.mean * mean.natural))
 
     def small_step(self):
         """The loss of a small step between neighbours, or 0 if all rows are equal."""

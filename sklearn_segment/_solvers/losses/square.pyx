@@ -50,6 +50,9 @@ cdef class Square(MeanLoss):
     def row_constants(self):
         return Loss.row_constants(self)
 
+    def size_about_zero(self):
+        return 3 * ((1 if self.weights is None else self.weights) * self.values**2).sum()
+
     def _columns(self):
         return [self.values] if self.values.ndim == 1 else self.values.T
 

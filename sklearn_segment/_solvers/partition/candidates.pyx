@@ -12,6 +12,10 @@ from .envelope cimport Contender, mark_needed, next_thinning
 from .layer cimport Entry, Front, Layer, Opening, publish
 
 
+cdef enum:
+    GROUP = 16
+
+
 cdef struct Candidate:
     int64_t row
     int64_t expiry  # from this row on, another candidate is known to do as well
@@ -223,6 +227,7 @@ cdef class InequalityLayer(CandidateLayer):
     """
 
     cdef vector[double] floors  # the cost of each settled candidate when it was settled
+    cdef vector[double] group_floors  # the least of each GROUP of those
     cdef vector[double] recent  # the statistics of the rows since
     cdef vector[double] scratch
     cdef int64_t n_recent
@@ -242,7 +247,7 @@ cdef class InequalityLayer(CandidateLayer):
         CandidateLayer.clear(self)
 
     cdef int64_t evaluate(self, int64_t t) noexcept nogil:
-        cdef int64_t k, n_settled = self.floors.size()
+        cdef int64_t k, group, n_settled = self.floors.size()
         cdef int64_t best = self.evaluate_from(n_settled, t)
         self.n_recent += 1
         if n_settled == 0:
@@ -252,9 +257,11 @@ cdef class InequalityLayer(CandidateLayer):
         best = self.challenge(self.leader, best, t)
         cdef double bar = INFINITY if best < 0 else self.candidates[best].cost - recent_cost
         cdef const double* floors = self.floors.data()
-        for k in range(n_settled):
-            if floors[k] < bar and k != self.leader and self.challenge(k, best, t) == k:
-                best, bar = k, self.candidates[k].cost - recent_cost
+        for group in range(<int64_t>self.group_floors.size()):
+            if self.group_floors[group] < bar:
+                for k in range(group * GROUP, min((group + 1) * GROUP, n_settled)):
+                    if floors[k] < bar and k != self.leader and self.challenge(k, best, t) == k:
+                        best, bar = k, self.candidates[k].cost - recent_cost
         if 0 <= best < n_settled:
             self.leader = best
         return best
@@ -283,6 +290,9 @@ cdef class InequalityLayer(CandidateLayer):
         self.drop_expired(t)
         for k in range(self.candidates.size()):
             self.floors.push_back(self.candidates[k].cost)
+            if k % GROUP == 0:
+                self.group_floors.push_back(INFINITY)
+            self.group_floors[k // GROUP] = min(self.group_floors[k // GROUP], self.floors[k])
             if self.floors[k] < self.floors[self.leader]:
                 self.leader = k
         return 0
@@ -296,6 +306,7 @@ cdef class InequalityLayer(CandidateLayer):
             self.loss.merge(stats, self.recent.data())
             self.candidates[k].cost = self.candidates[k].base + self.loss.cost(stats)
         self.floors.clear()
+        self.group_floors.clear()
         memset(self.recent.data(), 0, self.width * sizeof(double))
         self.n_recent = self.leader = 0
 
