@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from ._estimators.labeled_peak_segmenter import LabeledPeakSegmenter
     from ._estimators.optimal_partitioning import OptimalPartitioning
     from ._estimators.segment_neighborhood import SegmentNeighborhood
+    from ._estimators.supervised_segmenter import SupervisedSegmenter
     from ._estimators.up_down_peak_segmenter import UpDownPeakSegmenter
 
 __version__ = "0.1.0"
@@ -25,6 +26,7 @@ __all__ = [
     "Segmentation",
     "SegmentationPath",
     "Signal",
+    "SupervisedSegmenter",
     "UpDownPeakSegmenter",
 ]
 
@@ -38,6 +40,7 @@ _HOMES = {
     "Segmentation": "_data.segmentation",
     "SegmentationPath": "_data.path",
     "Signal": "_data.signal",
+    "SupervisedSegmenter": "_estimators.supervised_segmenter",
     "UpDownPeakSegmenter": "_estimators.up_down_peak_segmenter",
 }
 _MODULES = ("datasets", "io", "metrics", "model_selection", "penalty", "plotting", "preprocessing")

@@ -15,6 +15,14 @@ def median(numbers: np.ndarray) -> float:
     return float(parted[half] if len(numbers) % 2 else (parted[:half].max() + parted[half]) / 2)
 
 
+def median_of_five(table: np.ndarray) -> np.ndarray:
+    """Along each row, mirrored at its ends. It is the row, held between its middle neighbours."""
+    padded = np.pad(table, [(0, 0), (2, 2)], "reflect")
+    low, high = (each(padded[:, 1:], padded[:, :-1]) for each in (np.minimum, np.maximum))
+    a, b = np.maximum(low[:, :-3], low[:, 3:]), np.minimum(high[:, :-3], high[:, 3:])
+    return table.clip(np.minimum(a, b), np.maximum(a, b, out=b))
+
+
 def exact_level(column: np.ndarray) -> float:
     """A level to subtract, so that a large one costs no precision; 0 if it would cost some.
 

@@ -11,6 +11,7 @@ from sklearn_segment import (
     LabeledPeakSegmenter,
     OptimalPartitioning,
     SegmentNeighborhood,
+    SupervisedSegmenter,
     UpDownPeakSegmenter,
 )
 from sklearn_segment.penalty import (
@@ -92,6 +93,8 @@ class RowsAsSignals(SignalFeatures):
         LabeledOptimalPartitioning(),
         SegmentNeighborhood(),
         BinarySegmentation(),
+        SupervisedSegmenter(),
+        SupervisedSegmenter(LabeledOptimalPartitioning()),
         UpDown(),
         LabeledPeaks(),
         PerSignal(StandardScaler()),

@@ -12,13 +12,14 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from . import figures, genomes, losses, reading, scaling, square, threads, yardsticks
+from . import figures, genomes, losses, reading, scaling, square, supervised, threads, yardsticks
 
 SECTIONS = {
     "square": square.against_fpop,
     "labels": square.with_labels,
     "worst": square.worst_cases,
     "yardsticks": yardsticks.solvers,
+    "supervised": supervised.fit_and_predict,
     "threads": threads.gains,
     "interrupts": threads.interrupts,
     "losses": losses.against_peers,

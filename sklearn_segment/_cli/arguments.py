@@ -96,6 +96,13 @@ def _add_segmentation(command: argparse.ArgumentParser) -> None:
         help="a number, auto, schwarz, bic or learn (default: learn with labels, else auto)",
     )
     add(
+        "--supervised",
+        action="store_true",
+        help="also learn from the labels which results are real, and give each a probability",
+    )
+    add("--threshold", type=_probability, metavar="P", help="the least that is kept (default: 0.5)")
+    add("--suggest", metavar="FILE", help="write the 20 regions most worth labeling next, as CSV")
+    add(
         "-o",
         "--output",
         metavar="FILE",
@@ -141,7 +148,7 @@ def _add_evaluation(command: argparse.ArgumentParser) -> None:
     add("--labels", metavar="FILE", help=LABELS_HELP)
     add(
         "--dataset",
-        choices=["simulated", "simulated-peaks", "lopart"],
+        choices=["simulated", "simulated-artefacts", "simulated-peaks", "lopart"],
         help="in place of files; lopart is downloaded unless it is under $SKLEARN_SEGMENT_DATA",
     )
     add(
@@ -149,8 +156,9 @@ def _add_evaluation(command: argparse.ArgumentParser) -> None:
         type=_penalty,
         action="append",
         help="a number, auto, schwarz, bic or learn; may be repeated "
-        "(default: bic, auto and learn)",
+        "(default: bic, auto, learn and --supervised)",
     )
+    add("--supervised", action="store_true", help="a classifier too, beside those of --penalty")
     add(
         "--hold-out",
         choices=["signals", "labels"],

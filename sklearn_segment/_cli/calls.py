@@ -19,6 +19,7 @@ from .._genome.fragments import check_coverage, fragment_area
 from ..io._report import Report
 from ..io._text import notes
 from . import inputs
+from .models import solver_of
 from .regions import Regions, check_shared_contigs, contig_of
 from .store import Entry, Group
 
@@ -94,16 +95,20 @@ class Caller:
 
     def _model_for(self, group: Group, signal: Signal) -> Any:
         """A scaffold that is too short for what the genome is asked gets what fits in it."""
-        length, count = (
-            getattr(self.model, n, 0) or 1 for n in ("min_segment_length", "n_segments")
-        )
+        solver = solver_of(self.model)
+        length, count = (getattr(solver, n, 0) or 1 for n in ("min_segment_length", "n_segments"))
         needed = length * count
         if needed == 1 or max(entry.n_rows for entry in group.entries) < needed:
             return self.model
         if len(group.entries) == 1 or (n_rows := int(signal._counted().sum())) >= needed:
             return self.model
-        smaller = copy(self.model).set_params(min_segment_length=min(length, n_rows))
-        return smaller.set_params(n_segments=max(n_rows // length, 1)) if count > 1 else smaller
+        model = copy(self.model)
+        if solver is not self.model:
+            model.segmenter_ = copy(solver)
+        smaller = solver_of(model).set_params(min_segment_length=min(length, n_rows))
+        if count > 1:
+            smaller.set_params(n_segments=max(n_rows // length, 1))
+        return model
 
     def _needs(self, entry: Entry) -> bool:
         """A q-value depends on every peak of the sample."""

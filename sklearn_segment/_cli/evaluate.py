@@ -1,6 +1,7 @@
 """The `evaluate` command."""
 
 from argparse import Namespace
+from collections.abc import Iterator
 from tempfile import TemporaryFile
 from typing import Any
 
@@ -12,6 +13,7 @@ from tqdm import tqdm
 
 from .._data.label_forms import parse_labels
 from .._data.samples import object_array
+from .._estimators.supervised_segmenter import SupervisedSegmenter
 from ..datasets import fetch_lopart, make_changepoints, make_peaks
 from ..metrics import label_errors
 from ..model_selection import one_label_per_sample
@@ -27,9 +29,7 @@ def evaluate(arguments: Namespace) -> None:
         X, y, _ = one_label_per_sample(X, y)
     splits = _splits(y, arguments)
     rows = []
-    for penalty in arguments.penalty or ["bic", "auto", "learn"]:
-        model = make_segmenter(arguments, penalty, peaks, labeled=by_label)
-        name = penalty if isinstance(penalty, str) else f"{penalty:g}"
+    for name, model in _models(arguments, peaks, by_label):
         hidden = not inputs.shows_progress(arguments)
         errors = pd.concat(
             label_errors(y[test], clone(model).fit(X[train], y[train]).predict(X[test]))
@@ -42,6 +42,14 @@ def evaluate(arguments: Namespace) -> None:
     print(pd.DataFrame(rows, columns=columns).to_string(index=False))
 
 
+def _models(arguments: Namespace, peaks: bool, labeled: bool) -> Iterator[tuple[str, Any]]:
+    for penalty in arguments.penalty or ["bic", "auto", "learn"]:
+        name = penalty if isinstance(penalty, str) else f"{penalty:g}"
+        yield name, make_segmenter(arguments, penalty, peaks, labeled)
+    if arguments.supervised or not arguments.penalty:
+        yield "supervised", SupervisedSegmenter(make_segmenter(arguments, "learn", peaks, labeled))
+
+
 def _read(arguments: Namespace) -> tuple[np.ndarray, ...]:
     files = [arguments.signals, arguments.labels]
     if any(files) if arguments.dataset else not all(files):
@@ -49,6 +57,8 @@ def _read(arguments: Namespace) -> tuple[np.ndarray, ...]:
     if arguments.dataset == "lopart":
         data = fetch_lopart()
         return data.data, data.target
+    if arguments.dataset == "simulated-artefacts":
+        return make_changepoints(60, artefacts=3, random_state=0)
     if arguments.dataset:
         return (make_changepoints if arguments.dataset == "simulated" else make_peaks)(
             random_state=0

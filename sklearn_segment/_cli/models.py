@@ -10,6 +10,7 @@ from .._estimators.labeled_optimal_partitioning import LabeledOptimalPartitionin
 from .._estimators.labeled_peak_segmenter import LabeledPeakSegmenter
 from .._estimators.optimal_partitioning import OptimalPartitioning
 from .._estimators.segment_neighborhood import SegmentNeighborhood
+from .._estimators.supervised_segmenter import SupervisedSegmenter
 from .._estimators.up_down_peak_segmenter import UpDownPeakSegmenter
 
 _MODEL_OPTIONS = (
@@ -50,7 +51,18 @@ def load_segmenter(arguments: Namespace, peaks: bool) -> Any:
         raise ValueError(f"{arguments.model} is not a saved segmenter ({error}).") from None
     if finds_peaks != peaks:
         raise ValueError(f"{arguments.model} is not a model for {arguments.command}.")
-    return model.set_params(n_jobs=arguments.jobs, verbose=0, **options)
+    solver_of(model).set_params(n_jobs=arguments.jobs, verbose=0, **options)
+    if not isinstance(model, SupervisedSegmenter):
+        if needing := _given(arguments, "threshold", "suggest"):
+            raise ValueError(f"{as_flags(needing)} needs a model that was saved with --supervised.")
+    elif arguments.threshold is not None:
+        model.threshold = arguments.threshold
+    return model
+
+
+def solver_of(model: Any) -> Any:
+    """The segmenter that has the loss and its settings."""
+    return getattr(model, "segmenter_", model)
 
 
 def as_flags(names: Iterable[str]) -> str:

@@ -12,14 +12,16 @@ from tempfile import TemporaryFile
 from typing import Any
 
 from .._data.atomic import written_whole
+from .._estimators.supervised_segmenter import SupervisedSegmenter
 from ..io._write import as_text, choose_format, save
 from ..plotting._base import require_matplotlib
 from . import figure, inputs
 from .calls import Call, Caller
 from .counts import count_table
-from .models import load_segmenter, make_segmenter
+from .models import load_segmenter, make_segmenter, solver_of
 from .regions import Regions
 from .store import Entry, Group, Store
+from .suggest import suggested_labels
 
 _EACH_SAMPLE = "{sample}"
 
@@ -30,9 +32,14 @@ def segment(arguments: Namespace) -> None:
     _check_options(arguments, format)
     with ExitStack() as stack:
         # Opened first, so that a bad path fails before the work; they land only if all goes well.
-        plot, saved, consensus = (
+        plot, saved, consensus, suggested = (
             stack.enter_context(written_whole(name)) if name else None
-            for name in (arguments.plot, arguments.save_model, arguments.consensus)
+            for name in (
+                arguments.plot,
+                arguments.save_model,
+                arguments.consensus,
+                arguments.suggest,
+            )
         )
         store = Store(stack.enter_context(TemporaryFile()))
         groups = inputs.read_groups(arguments.signals, arguments, store)
@@ -57,9 +64,13 @@ def segment(arguments: Namespace) -> None:
             saved.write_bytes(pickle.dumps(model))
         if consensus:
             save(consensus, _consensus_text(arguments, groups, calls))
+        if suggested:
+            save(suggested, suggested_labels(model, shown, labels, regions))
         for name, own in names.items():
             text = as_text(
-                [call.report for call in calls if call.group in own], format, model.loss == "auto"
+                [call.report for call in calls if call.group in own],
+                format,
+                solver_of(model).loss == "auto",
             )
             if name == "-":
                 sys.stdout.write(text)
@@ -76,11 +87,15 @@ def _check_options(arguments: Namespace, format: str) -> None:
             raise ValueError(f"--plot must end in .png, .pdf or .svg; got {arguments.plot}.")
     if arguments.per_row and format not in ("csv", "tsv"):
         raise ValueError(f"--per-row writes csv or tsv, not {format}.")
+    if arguments.supervised and not arguments.labels:
+        raise ValueError("--supervised needs --labels; a saved --model needs neither.")
+    if (arguments.threshold or arguments.suggest) and not (arguments.supervised or arguments.model):
+        raise ValueError("--threshold and --suggest need --supervised.")
     if arguments.max_q is not None and not arguments.control:
         raise ValueError("--max-q needs --control.")
     if arguments.min_samples is not None and not arguments.consensus:
         raise ValueError("--min-samples needs --consensus.")
-    if "-" in (arguments.consensus, arguments.save_model):
+    if "-" in (arguments.consensus, arguments.save_model, arguments.suggest):
         raise ValueError("Only -o can be standard output; give the others the name of a file.")
     if choose_format(arguments.consensus, None, "tsv") not in ("tsv", "csv", "bed"):
         raise ValueError(f"--consensus writes tsv, csv or bed; got {arguments.consensus}.")
@@ -91,7 +106,13 @@ def _check_options(arguments: Namespace, format: str) -> None:
 def _check_distinct(arguments: Namespace, outputs: Sequence[str]) -> None:
     read = [*arguments.signals, *arguments.control, arguments.labels, arguments.exclude]
     seen = [os.path.realpath(name) for name in (*read, arguments.model) if name]
-    for name in (*outputs, arguments.plot, arguments.save_model, arguments.consensus):
+    for name in (
+        *outputs,
+        arguments.plot,
+        arguments.save_model,
+        arguments.consensus,
+        arguments.suggest,
+    ):
         if name and name != "-" and (os.path.isfile(name) or not os.path.exists(name)):
             if os.path.realpath(name) in seen:
                 raise ValueError(f"{name} is named twice; writing it would destroy the other use.")
@@ -123,7 +144,11 @@ def _fit(arguments: Namespace, peaks: bool, groups: list[Group], labels: dict[En
     if penalty == "learn" and not labels:
         raise ValueError("--penalty learn needs --labels.")
     model = make_segmenter(arguments, penalty, peaks, bool(labels) and not arguments.no_constraints)
-    if any(entry in labels for group in groups for entry in group.entries):
+    if arguments.supervised:
+        model.set_params(verbose=inputs.shows_progress(arguments))
+        model = SupervisedSegmenter(model, threshold=arguments.threshold or 0.5)
+        solver_of(model._fit_each(inputs.labeled_signals(groups, labels))).set_params(verbose=0)
+    elif any(entry in labels for group in groups for entry in group.entries):
         model.set_params(verbose=inputs.shows_progress(arguments))
         model._fit_each(inputs.labeled_signals(groups, labels)).set_params(verbose=0)
     return model

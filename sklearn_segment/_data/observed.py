@@ -64,6 +64,12 @@ class Observed:
         other.signal = signal
         return other
 
+    def with_values(self, values: np.ndarray) -> "Observed":
+        """The same rows with other values, for a solver. The signal is left as it is."""
+        other = copy(self)
+        other.values = np.ascontiguousarray(values)
+        return other
+
     def tied_rows(self) -> np.ndarray:
         """The rows that have the position of the row before them."""
         if isinstance(self.positions, range) or self.is_runs:

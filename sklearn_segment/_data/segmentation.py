@@ -28,7 +28,7 @@ class Segmentation:
     loss : float
         The loss of the model, without the penalty.
     penalty : float or None
-        The penalty that selected the model; None if it was chosen by size or is part of a path.
+        The penalty that selected the model; None if it was chosen otherwise or is part of a path.
     loss_name : str or None
         Which loss that is; so, what ``loss="auto"`` chose. None in a result of format 1.
     min_penalty, max_penalty : float or None
@@ -44,6 +44,7 @@ class Segmentation:
     loss_name: str | None = field(default=None, kw_only=True)
     min_penalty: float | None = field(default=None, kw_only=True)
     max_penalty: float | None = field(default=None, kw_only=True)
+    _probabilities: np.ndarray | None = field(default=None, kw_only=True)  # of the changes
 
     @property
     def changepoints(self) -> np.ndarray:
@@ -70,11 +71,17 @@ class Segmentation:
         """The ``[start, end)`` of each peak, in positions; None for a changepoint model."""
         return None if self._peaks is None else self.signal._locate(self._peaks["rows"])
 
+    @property
+    def probabilities(self) -> np.ndarray | None:
+        """That each change, or each peak, is real; None unless from a supervised segmenter."""
+        return self._probabilities if self._peaks is None else self._peaks.get("probability")
+
     def to_frame(self) -> pd.DataFrame:
         """A row per segment: ``start``, ``end``, ``n_rows`` and the fitted parameters.
 
         The parameters are ``mean`` (``mean_0``, ``mean_1``, ... for several columns) and, if the
-        loss has one, ``variance`` or ``slope``. Peak models add ``in_peak``.
+        loss has one, ``variance`` or ``slope``. Peak models add ``in_peak``. A supervised model of
+        changes adds the ``probability`` of that at the start of the segment.
         """
         return pd.DataFrame(self._segment_columns())
 
@@ -87,6 +94,8 @@ class Segmentation:
                 columns |= {f"{name}_{j}": column for j, column in enumerate(values.T)}
             elif name != "center":
                 columns[name] = values
+        if self._probabilities is not None:
+            columns["probability"] = np.append(np.nan, self._probabilities)
         if self._peaks is not None:
             edges_passed = self._peaks["rows"].ravel().searchsorted(bounds[:-1], side="right")
             columns["in_peak"] = edges_passed % 2 == 1
@@ -97,7 +106,8 @@ class Segmentation:
 
         The summit is the middle of the peak's highest row. The height is its mean, and the
         background is that of the segment on each side. The score, to rank by, is how much the
-        loss would rise if the peak and that background shared one mean.
+        loss would rise if the peak and that background shared one mean. A supervised model adds
+        ``probability``.
 
         Parameters
         ----------
@@ -119,6 +129,8 @@ class Segmentation:
         columns = {name: self._peaks[name] for name in ("height", "background", "score")}
         if enrichment:
             columns["fold_enrichment"] = self._fold_enrichment(self._peaks)
+        if "probability" in self._peaks:
+            columns["probability"] = self._peaks["probability"]
         return {"start": edges[:, 0], "end": edges[:, 1], "summit": summits} | columns
 
     def plot(
@@ -171,6 +183,7 @@ class Segmentation:
             indices=self.indices[low:high] - first,
             _parameters=parameters,
             _peaks=peaks,
+            _probabilities=None if self._probabilities is None else self._probabilities[low:high],
         )
 
     def _within(self, start: Any, end: Any) -> "Segmentation | None":

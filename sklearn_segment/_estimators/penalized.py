@@ -20,8 +20,8 @@ from .._data.samples import Sample, object_array
 from .._problems import tasks
 from ..penalty import ErrorCurveRegressor, SignalFeatures
 from ..penalty._feature_sets import AUTO_FEATURE, FEATURE_SETS, FORMAT, FeatureSet, Row, feature_set
-from .base import BaseSegmenter
 from .columns import warn_of_drowned_columns
+from .exact import ExactSegmenter
 from .parameters import check_choice
 
 # penalty="learn" smooths its curves over more than this, so it need not place their steps exactly.
@@ -39,7 +39,7 @@ class Example(NamedTuple):
     parts: list[Sample]
 
 
-class PenalizedSegmenter(BaseSegmenter):
+class PenalizedSegmenter(ExactSegmenter):
     _named_penalties: ClassVar[tuple[str, ...]] = ("auto", "schwarz", "bic", "learn")
     _format = 1  # of a model that was stored without it, which gives each contig its own penalty
 

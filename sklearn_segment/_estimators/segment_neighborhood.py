@@ -8,8 +8,8 @@ from .._data.public import exported_from
 from .._problems import tasks
 from .._problems.changes.neighborhoods import Neighborhoods
 from .._solvers.registry import MEAN_LOSSES
-from .base import BaseSegmenter
 from .docs import with_shared_docs
+from .exact import ExactSegmenter
 from .parameters import check_algorithm, check_choice, check_count
 
 _DIRECTIONS = {None: 0, "increasing": 1, "decreasing": -1}
@@ -17,7 +17,7 @@ _DIRECTIONS = {None: 0, "increasing": 1, "decreasing": -1}
 
 @exported_from("sklearn_segment")
 @with_shared_docs
-class SegmentNeighborhood(BaseSegmenter):
+class SegmentNeighborhood(ExactSegmenter):
     r"""The model of least loss with a given number of segments, exactly.
 
     .. math::

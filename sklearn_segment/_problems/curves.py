@@ -15,7 +15,7 @@ from .problem import Problem
 _SHORT = 1000
 
 
-def _counts(labels: Labels) -> dict[str, int]:
+def label_counts(labels: Labels) -> dict[str, int]:
     return {
         "n_labels": len(labels),
         "possible_fp": int(np.count_nonzero(labels.most < np.inf)),
@@ -36,7 +36,7 @@ def grid_curve(problem: Problem, labels: Labels, penalties: np.ndarray) -> Error
             gaps += [(low, middle), (middle, high)]
     statuses = np.array([problem.statuses(labels, models[i]) for i in range(len(penalties))])
     fp, fn = ((statuses == kind).sum(axis=1) for kind in (FALSE_POSITIVE, FALSE_NEGATIVE))
-    return ErrorCurve.from_grid(penalties, fp, fn, **_counts(labels))
+    return ErrorCurve.from_grid(penalties, fp, fn, **label_counts(labels))
 
 
 def searched_curve(
@@ -52,7 +52,7 @@ def searched_curve(
         bounded = (labels.most < np.inf).tolist()
         search.explore(Sketch(bounded, resolution or 0, problem.nested, exhaustive))
     _, highs, fp, fn = zip(*reversed(search.envelope()), strict=True)
-    return ErrorCurve(np.log(highs[:-1]), np.array(fp), np.array(fn), **_counts(labels))
+    return ErrorCurve(np.log(highs[:-1]), np.array(fp), np.array(fn), **label_counts(labels))
 
 
 def _explore_exactly(search: Search, rivals: "_Rivals") -> None:

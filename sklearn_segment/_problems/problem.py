@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from .._data.labels import Labels
+from .._data.labels import NO_LABELS, Labels
 from .._data.observed import Observed
 from .._data.segmentation import Segmentation
 from .._solvers.core.tolerances import TIE
@@ -27,6 +27,7 @@ class Model(NamedTuple):
     size: float
     means: np.ndarray | None = None  # where constraints keep them from being the plain means
     peaks: np.ndarray | None = None
+    probabilities: np.ndarray | None = None  # of the peaks
 
 
 class LossChoice(NamedTuple):
@@ -65,6 +66,7 @@ class Problem(ABC):
     """One signal under one segmenter's settings and, for a labeled segmenter, its constraints."""
 
     finds_peaks = False
+    labels = NO_LABELS  # that its models obey
     # What lets a search over penalties be exact: see `curves`.
     has_rivals = False
     nested = False  # each model has the changes of all smaller ones
@@ -165,7 +167,7 @@ class Problem(ABC):
         """
         return None
 
-    def describe(self, model: Model, penalty: float | None, **penalties: float) -> Segmentation:
+    def describe(self, model: Model, penalty: float | None, **penalties: Any) -> Segmentation:
         bounds = self.bounds(model.changes)
         if model.means is None:
             loss, parameters = self.loss.fit_segments(bounds)

@@ -18,6 +18,7 @@ from .limits import check_memory, check_steps
 from .paths import model_path, onset_penalties
 from .problem import LossChoice, Model, Problem
 
+Output = Callable[[Problem, Any], Any]  # `predict`, `segment` or `transform`
 ProblemMaker = Callable[..., Problem]  # of the rows and, if it can obey any, of `labels`
 
 
@@ -56,7 +57,10 @@ def segment(problem: Problem, penalty: float | str) -> Segmentation:
 
 
 def transform(problem: Problem, penalty: float | str) -> np.ndarray:
-    result = segment(problem, penalty)
+    return fitted_values(problem, segment(problem, penalty))
+
+
+def fitted_values(problem: Problem, result: Segmentation) -> np.ndarray:
     if result.signal is problem.given:
         return result._fitted()
     # Labels split some runs: give each of the user's rows the mean over its parts.

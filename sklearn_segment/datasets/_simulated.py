@@ -18,6 +18,7 @@ def make_changepoints(
     n_points: int = 1000,
     n_changes: int = 4,
     noise: float = 0.5,
+    artefacts: int = 0,
     return_truth: bool = False,
     random_state: Any = None,
 ) -> tuple[np.ndarray, ...]:
@@ -37,6 +38,8 @@ def make_changepoints(
         The number of changes in each.
     noise : float, default=0.5
         The standard deviation of the noise, where steps are from 1 to 2 high.
+    artefacts : int, default=0
+        The number of smooth bumps in each, up to 3 high, that are not changes.
     return_truth : bool, default=False
         Whether to return the true changepoints too.
     random_state : int or RandomState, optional
@@ -61,6 +64,7 @@ def make_changepoints(
     check_scalar(n_changes, "n_changes", Integral, min_val=0)
     check_scalar(n_points, "n_points", Integral, min_val=10 * (n_changes + 1))
     check_scalar(noise, "noise", Real, min_val=0)
+    check_scalar(artefacts, "artefacts", Integral, min_val=0)
     rng = check_random_state(random_state)
     simulated = []
     for _ in range(n_signals):
@@ -69,6 +73,9 @@ def make_changepoints(
         means = np.repeat(np.append(0, np.cumsum(steps)), np.diff(bounds))
         wave = np.sin(np.linspace(0, rng.uniform(20, 60), n_points) + rng.uniform(0, 2 * np.pi))
         values = means + noise * (rng.normal(size=n_points) + rng.uniform(0, 0.8) * wave)
+        for _ in range(artefacts):
+            distance = (np.arange(n_points) / n_points - rng.uniform()) / rng.uniform(0.005, 0.02)
+            values += rng.uniform(-3, 3) * np.exp(-(distance**2) / 2)
         regions = _regions(bounds, inside=[0] * (n_changes + 1), around=[1] * n_changes)
         labels = pd.DataFrame(regions, columns=["start", "end", "changes"])
         simulated.append((values * np.exp(rng.uniform(-1, 1)), labels, bounds[1:-1]))

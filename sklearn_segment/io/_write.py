@@ -59,6 +59,8 @@ def write_bed(
 
         - ``"bed"``: the peaks or, for a changepoint model, the segments. A peak's score is
           ``100 log10(1 + score)``, up to 1000. With several samples, its name begins with its own.
+          From a supervised model, the score is 1000 times the probability of the peak, or of the
+          change at the start of the segment.
         - ``"narrowPeak"``: the same, with the summit. The signal value is the fold enrichment, or
           the height where there is none.
         - ``"broadPeak"``: the same, without the summit.
@@ -203,6 +205,8 @@ def _track(report: Report, format: str, several: bool) -> Columns:
     track["name"] = np.array([f"{name}_{kind}{k + 1}" for k in range(n_rows)], dtype=object)
     scores = np.log10(1 + np.maximum(rows.get("score", np.zeros(n_rows)), 0))
     track["score"] = np.minimum(np.round(100 * scores), 1000).astype(np.int64)
+    if "probability" in rows:
+        track["score"] = np.round(1000 * np.nan_to_num(rows["probability"])).astype(np.int64)
     track |= _repeated(n_rows, strand=".")
     if format != "bed":
         fold = rows["fold_enrichment"]

@@ -111,6 +111,7 @@ class ErrorCurveRegressor(PenaltyRegressor):
         self.log_penalties_ = _grid(curves)
         self._constant = best_constant(curves, prefer_zero=self.offset is not None)
         self._folds: list[dict[str, Any]] = []
+        self._flattery = 0.0  # how many more errors its signals have when they are held out
         weights = _MIXTURES[-1]
         n_telling = sum(len(curve.breaks) > 0 for curve in curves)
         if len(X) >= _FEWEST_SIGNALS and n_telling and self._usable.any():
@@ -137,8 +138,15 @@ class ErrorCurveRegressor(PenaltyRegressor):
             )
             for train, test in folds
         )
-        self._folds = [experts for experts, _ in fitted]
-        return _weigh(np.hstack([errors for _, errors in fitted]))
+        self._folds, errors, held_out = map(list, zip(*fitted, strict=True))
+        weights = _weigh(np.hstack(errors))
+        seen = np.tensordot(weights, sum(predict_curves(f, X, expanded) for f in self._folds), 1)
+        self._flattery = sum(
+            excess[test, np.tensordot(weights, curves, 1).argmin(axis=1)].sum()
+            - excess[test, seen[test].argmin(axis=1)].sum()
+            for (_, test), curves in zip(folds, held_out, strict=True)
+        )
+        return weights
 
     def _predict(self, X: np.ndarray) -> np.ndarray:
         X = make_finite(X, self._summary)
@@ -174,14 +182,14 @@ def _fit_fold(
     tables: np.ndarray,
     train: np.ndarray,
     test: np.ndarray,
-) -> tuple[dict[str, Any], np.ndarray]:
-    """The experts, and the errors of each of their mixtures on each held-out signal."""
+) -> tuple[dict[str, Any], np.ndarray, np.ndarray]:
+    """The experts, the errors of each of their mixtures on held-out signals, and their curves."""
     experts = fit_experts(
         estimator, seed, X[train], expanded[train], excess[train], tables[:, train]
     )
     predicted = predict_curves(experts, X[test], expanded[test])
     chosen = [np.tensordot(mixture, predicted, 1).argmin(axis=1) for mixture in _MIXTURES]
-    return experts, smooth(excess[test], 2)[np.arange(len(test)), np.array(chosen)]
+    return experts, smooth(excess[test], 2)[np.arange(len(test)), np.array(chosen)], predicted
 
 
 def _grid(curves: list[ErrorCurve]) -> np.ndarray:

@@ -6,13 +6,19 @@ import numpy as np
 from sklearn import config_context
 from sklearn.tree import ExtraTreeRegressor
 
+from ._leaves import leaves
+
 _N_TREES = 20  # for each inner fold
 _LEAF = -1
 
 
-def fit_forest(X: np.ndarray, Y: np.ndarray, seed: int) -> dict[str, np.ndarray]:
+def fit_forest(
+    X: np.ndarray, Y: np.ndarray, seed: int, n_trees: int = _N_TREES
+) -> dict[str, np.ndarray]:
     """The nodes of all trees in one table."""
-    trees = _grow(np.asfortranarray(X, np.float32), np.ascontiguousarray(Y, np.float64), seed)
+    trees = _grow(
+        np.asfortranarray(X, np.float32), np.ascontiguousarray(Y, np.float64), seed, n_trees
+    )
     sizes = np.array([tree.node_count for tree in trees])
     roots = np.cumsum(sizes) - sizes
     children = np.vstack([np.column_stack([t.children_left, t.children_right]) for t in trees])
@@ -25,10 +31,10 @@ def fit_forest(X: np.ndarray, Y: np.ndarray, seed: int) -> dict[str, np.ndarray]
     }
 
 
-def _grow(X: np.ndarray, Y: np.ndarray, seed: int) -> list[Any]:
+def _grow(X: np.ndarray, Y: np.ndarray, seed: int, n_trees: int) -> list[Any]:
     """The trees of ExtraTreesRegressor, whose cloning and checks would take as long as growing
     them, and hold the GIL."""
-    seeds = np.random.RandomState(seed).randint(2**31 - 1, size=_N_TREES).tolist()
+    seeds = np.random.RandomState(seed).randint(2**31 - 1, size=n_trees).tolist()
     rng = np.random.RandomState(0)
     trees = []
     with config_context(skip_parameter_validation=True):
@@ -40,9 +46,7 @@ def _grow(X: np.ndarray, Y: np.ndarray, seed: int) -> list[Any]:
 
 
 def predict_forest(forest: dict[str, np.ndarray], X: np.ndarray) -> np.ndarray:
-    nodes = np.tile(forest["roots"], (len(X), 1))
-    while (inner := forest["children"][nodes, 0] != _LEAF).any():
-        at = nodes[inner]
-        goes_right = X[np.nonzero(inner)[0], forest["feature"][at]] > forest["threshold"][at]
-        nodes[inner] = forest["children"][at, goes_right.astype(np.int64)]
-    return forest["value"][nodes].mean(axis=1, dtype=np.float64)
+    whole = (np.asarray(forest[name], np.int64) for name in ("roots", "children", "feature"))
+    roots, children, feature = whole
+    nodes = leaves(roots, children, feature, forest["threshold"], np.ascontiguousarray(X, float))
+    return forest["value"][nodes].mean(axis=0, dtype=np.float64)

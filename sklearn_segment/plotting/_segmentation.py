@@ -13,6 +13,7 @@ from .._data.segmentation import Segmentation
 from ._base import BLUE, GREY, ORANGE, PURPLE, RED, SKY, Display, add_legend
 from ._values import Scale, counted_columns, draw_peaks, draw_values, model_line
 
+_MOST_NUMBERS = 30
 _MOST_CHANGE_LINES = 300
 _LABEL_COLOURS = {
     **dict.fromkeys(["0changes", "noPeaks"], "#F0E442"),
@@ -106,6 +107,7 @@ class SegmentationDisplay(Display):
         elif 0 < len(result.indices) <= _MOST_CHANGE_LINES:
             style = {"color": BLUE, "linewidth": 0.8, "linestyle": ":", "label": "changepoint"}
             ax.vlines(edges[result.indices], 0, 1, transform=ax.get_xaxis_transform(), **style)
+        _draw_probabilities(ax, result)
         if limits is not None and len(labels):
             labels = labels.take((labels.end > limits[0]) & (labels.start < limits[1]))
         self._draw_labels(ax, labels)
@@ -159,3 +161,29 @@ class SegmentationDisplay(Display):
                 error, hatch = _ERRORS[status]
                 ax.axvspan(*span, 0.9, 1, fill=False, edgecolor=RED, hatch=hatch, label=error)
                 ax.axvspan(*span, fill=False, edgecolor=RED, linewidth=1.2)
+
+
+def _draw_probabilities(ax: Any, result: Segmentation) -> None:
+    """Along the top: a dot for each, the darker the surer, and its number if there is room."""
+    if (probabilities := result.probabilities) is None or len(probabilities) == 0:
+        return
+    places = result.signal._edges(
+        result.indices if result._peaks is None else result._peaks["summit"]
+    )
+    across, heights = ax.get_xaxis_transform(), np.ones(len(places))
+    style = {"cmap": "Blues", "vmin": 0, "vmax": 1, "edgecolors": BLUE, "linewidths": 0.6, "s": 22}
+    ax.scatter(
+        places,
+        heights,
+        c=probabilities,
+        transform=across,
+        clip_on=False,
+        zorder=4,
+        label="probability",
+        **style,
+    )
+    for place, each in (
+        zip(places, probabilities, strict=True) if len(places) <= _MOST_NUMBERS else ()
+    ):
+        text = {"xytext": (3, -6), "textcoords": "offset points", "fontsize": 7, "rotation": 90}
+        ax.annotate(f"{each:.0%}", (place, 1), xycoords=across, va="top", color=BLUE, **text)

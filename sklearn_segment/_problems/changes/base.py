@@ -34,6 +34,10 @@ class ChangeProblem(Problem):
     def penalized(self, observed: Observed, loss: LossChoice, min_length: int) -> Problem:
         """The problem that a penalty is chosen by."""
 
+    def on_other_values(self, observed: Observed) -> "Problem":
+        """The penalized problem of other values at the same rows."""
+        return self.penalized(observed, self.choice, self.min_length)
+
     def check_algorithm(self, algorithm: str) -> None:
         if algorithm == "fpop" and self.observed.n_columns > 1:
             raise ValueError(

@@ -8,7 +8,7 @@ import numpy as np
 from ..._data.labels import CORRECT, FALSE_POSITIVE, NO_LABELS, Labels
 from ..._data.observed import Observed
 from ..._solvers.partition.program import Partitioner
-from ..._solvers.partition.spans import free_spans
+from ..._solvers.partition.spans import change_spans, free_spans
 from ..._solvers.search.crops import PartitionProber, Prober
 from ..lazy import lazy
 from ..limits import check_min_length, check_sizes, check_steps
@@ -81,6 +81,18 @@ class Partitioning(ChangeProblem):
                 raise self._unmet()
             self.last = penalty, Model(changes, loss, len(changes))
         return self.last[1]
+
+    def on_other_values(self, observed: Observed) -> Problem:
+        return Partitioning(observed, self.choice, self.min_length, self.algorithm, self.labels)
+
+    def one_change_in_each(self, first: np.ndarray, stop: np.ndarray) -> Model:
+        """The best model with a change in each of some ranges of rows, and none elsewhere."""
+        counts = np.append(np.ones(len(first)), np.zeros(len(self.ties)))
+        first, stop = np.append(first, self.ties), np.append(stop, self.ties + 1)
+        spans = change_spans(len(self.observed), first, stop, counts, counts)
+        changes, loss = Partitioner(self.make_layer, spans).solve(math.inf)
+        assert changes is not None
+        return Model(changes, loss, len(changes))
 
     def prober(self, labels: Labels, as_reported: bool = False) -> Prober:
         self.check_feasible()

@@ -1,6 +1,6 @@
 """What the peak problems share: flanks, the automatic penalty, and what is reported."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -92,7 +92,7 @@ class PeakProblem(Problem):
         rows = super().events(model)
         return rows.clip(*self.given_rows()) if self.flanked else rows
 
-    def describe(self, model: Model, penalty: float | None, **penalties: float) -> Segmentation:
+    def describe(self, model: Model, penalty: float | None, **penalties: Any) -> Segmentation:
         result = super().describe(model, penalty, **penalties)
         if not self.flanked:
             return result
@@ -103,7 +103,10 @@ class PeakProblem(Problem):
     def describe_peaks(self, model: Model) -> dict[str, np.ndarray]:
         assert model.peaks is not None
         bounds = np.union1d(self.bounds(model.changes), model.peaks)
-        return rules.peak_table(self.observed, self.loss, bounds, model.peaks)
+        table = rules.peak_table(self.observed, self.loss, bounds, model.peaks)
+        return (
+            table if model.probabilities is None else table | {"probability": model.probabilities}
+        )
 
     def constrained_model(self, found: Solution, in_peak: bool = False) -> Model:
         """The model of the solver's changes, whose first segment may be `in_peak`."""
