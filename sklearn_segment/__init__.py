@@ -43,7 +43,16 @@ _HOMES = {
     "SupervisedSegmenter": "_estimators.supervised_segmenter",
     "UpDownPeakSegmenter": "_estimators.up_down_peak_segmenter",
 }
-_MODULES = ("datasets", "io", "metrics", "model_selection", "penalty", "plotting", "preprocessing")
+_MODULES = (
+    "datasets",
+    "io",
+    "labeling",
+    "metrics",
+    "model_selection",
+    "penalty",
+    "plotting",
+    "preprocessing",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -17,6 +17,7 @@ MODULES = [
     "",
     ".datasets",
     ".io",
+    ".labeling",
     ".metrics",
     ".model_selection",
     ".penalty",

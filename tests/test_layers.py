@@ -7,6 +7,7 @@ import sklearn_segment
 
 LAYERS = [
     {"_cli"},
+    {"labeling"},
     {"io", "plotting", "datasets"},
     {"_genome"},
     {"_estimators"},

@@ -12,7 +12,18 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from . import figures, genomes, losses, reading, scaling, square, supervised, threads, yardsticks
+from . import (
+    figures,
+    genomes,
+    losses,
+    page,
+    reading,
+    scaling,
+    square,
+    supervised,
+    threads,
+    yardsticks,
+)
 
 SECTIONS = {
     "square": square.against_fpop,
@@ -20,6 +31,7 @@ SECTIONS = {
     "worst": square.worst_cases,
     "yardsticks": yardsticks.solvers,
     "supervised": supervised.fit_and_predict,
+    "page": page.latencies,
     "threads": threads.gains,
     "interrupts": threads.interrupts,
     "losses": losses.against_peers,

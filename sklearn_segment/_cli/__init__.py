@@ -40,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _report("warning", message)
             # Imported only now, so that --help needs none of scikit-learn.
-            name = "evaluate" if arguments.command == "evaluate" else "segment"
+            name = arguments.command if arguments.command in ("evaluate", "label") else "segment"
             getattr(import_module(f"{__name__}.{name}"), name)(arguments)
             sys.stdout.flush()
     except BrokenPipeError:  # as after `| head`
@@ -59,13 +59,22 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (ImportError, TypeError, ValueError) as error:
         _report("error", error)
     else:
-        for note in () if arguments.quiet else handler.lines:
-            print(f"sklearn-segment: {note}", file=sys.stderr)
+        if not arguments.quiet:
+            show_notes()
         return 0
     finally:
         notes.removeHandler(handler)
         notes.setLevel(level)
     return 1
+
+
+def show_notes() -> None:
+    """Say how the files were read, and hold nothing further."""
+    notes = logging.getLogger("sklearn_segment.io")
+    for handler in [each for each in notes.handlers if isinstance(each, _Notes)]:
+        notes.removeHandler(handler)
+        for note in handler.lines:
+            print(f"sklearn-segment: {note}", file=sys.stderr)
 
 
 class _Notes(logging.Handler):

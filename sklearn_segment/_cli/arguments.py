@@ -70,12 +70,13 @@ def make_parser() -> argparse.ArgumentParser:
     for name, summary in [
         ("changepoints", "Find changes and write the segments, by default as CSV."),
         ("peaks", "Find peaks and write them, by default as BED."),
+        ("label", "Open a page on which to make labels, with the model following."),
         ("evaluate", "Print the cross-validated label errors of some penalties."),
     ]:
         command = commands.add_parser(name, help=summary, description=summary)
-        (_add_evaluation if name == "evaluate" else _add_segmentation)(command)
+        {"evaluate": _add_evaluation, "label": _add_page}.get(name, _add_segmentation)(command)
         _add_model(command, changes=name != "peaks", peaks=name != "changepoints")
-        if name != "evaluate":
+        if name in ("changepoints", "peaks"):
             _add_genome(command, peaks=name == "peaks")
         _add_reading(command)
         command.add_argument("--jobs", type=int, metavar="N", help="threads; -1 for all cores")
@@ -140,6 +141,15 @@ def _add_genome(command: argparse.ArgumentParser, peaks: bool) -> None:
     add("--max-q", type=_probability, metavar="Q", help="with a control (default: 0.05)")
     add("--consensus", metavar="FILE", help="write the shared peaks, with each sample's counts")
     add("--min-samples", type=_count, metavar="N", help="that must share a peak (default: 2)")
+
+
+def _add_page(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("signals", nargs="+", help=SIGNALS_HELP)
+    add("--labels", metavar="FILE", required=True, help="where each edit is saved; it may be new")
+    add("--peaks", action="store_true", help="label peaks, and not changes")
+    add("--port", type=int, default=0, metavar="N", help="on loopback (default: any that is free)")
+    add("--no-browser", action="store_true", help="only print the address")
 
 
 def _add_evaluation(command: argparse.ArgumentParser) -> None:

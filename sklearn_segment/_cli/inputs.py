@@ -49,18 +49,16 @@ def read_groups(names: Sequence[str], arguments: Namespace, store: Store) -> lis
     return groups
 
 
+def label_options(arguments: Namespace) -> dict[str, Any]:
+    names = "one_based", "encoding", "decimal", "date_format"
+    return {"name_column": arguments.label_name_column} | {n: getattr(arguments, n) for n in names}
+
+
 def read_labels(groups: Sequence[Group], arguments: Namespace) -> dict[Entry, Any]:
     """The label table of each signal that has labels."""
     if not arguments.labels:
         return {}
-    file = LabelFile(
-        arguments.labels,
-        arguments.one_based,
-        arguments.label_name_column,
-        arguments.encoding,
-        arguments.decimal,
-        arguments.date_format,
-    )
+    file = LabelFile(arguments.labels, **label_options(arguments))
     entries = [entry for group in groups for entry in group.entries]
     tables = file.match([entry.head for entry in entries])
     return {entry: table for entry, table in zip(entries, tables, strict=True) if len(table)}
@@ -92,7 +90,8 @@ def _read(path: str, arguments: Namespace) -> Iterator[Signal]:
     signals = read(gaps=arguments.gaps)
     first = list(islice(signals, 1))
     # Such intervals may be peaks to another command, but here each would be two changes.
-    if arguments.command == "changepoints" and not arguments.gaps and any(map(has_targets, first)):
+    of_changes = arguments.command == "changepoints" or not getattr(arguments, "peaks", True)
+    if of_changes and not arguments.gaps and any(map(has_targets, first)):
         notes.info(f"{path}: nothing is taken to be measured between its targets (--gaps)")
         first, signals = [], read(gaps="missing")
     while first:

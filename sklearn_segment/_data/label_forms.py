@@ -138,8 +138,8 @@ def parse_labels(y: Any) -> Labels:
 def _column(table: Table, name: str) -> Any:
     """A Series of numbers as a plain array, since each use of the Series costs as much again."""
     column = table[name]
-    values = column.values if isinstance(column, pd.Series) and name != "annotation" else None
-    return values if isinstance(values, np.ndarray) and values.dtype.kind in "iuf" else column
+    is_plain = isinstance(column, pd.Series) and isinstance(column.dtype, np.dtype)
+    return column.values if is_plain and column.dtype.kind in "iuf" else column
 
 
 def _rules(table: Table, n_labels: int) -> np.ndarray:

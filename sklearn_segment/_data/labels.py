@@ -149,7 +149,7 @@ class Labels:
 
     def describe(self, *rows: int) -> str:
         """Labels as errors show them."""
-        start, end = in_zone(self.start, self.zone), in_zone(self.end, self.zone)
+        start, end = (pd.Index(in_zone(each, self.zone)) for each in (self.start, self.end))
         shown = " and ".join(f"({start[row]}, {end[row]}, {self.name(row)})" for row in rows[:6])
         return shown if len(rows) <= 6 else f"{shown} and {len(rows) - 6} more"
 

@@ -117,7 +117,8 @@ def read_samples(X: Any, y: Any, nan_policy: str, peaks: bool) -> tuple[list[Sam
                 converted[id(item)] = Observed(as_signal(item), nan_policy)
             observed, labels = converted[id(item)], unlabeled
             if table is not None:
-                labels = parse_labels(label_table(table, observed, peaks))
+                is_parsed = isinstance(table, Labels)
+                labels = table if is_parsed else parse_labels(label_table(table, observed, peaks))
                 labels = fit_to_signal(labels, observed, peaks)
                 check_consistent(labels, observed)
         samples.append(Sample(observed, labels, title))

@@ -24,6 +24,8 @@ _MARGIN_SLOPE = 2.0  # log odds for each factor e over the penalty, until labels
 _SUREST = 0.005  # a vote of all trees is taken for this near to certain
 _PRIOR = 3.0  # how firmly the calibration holds to the identity
 
+PENALTY_ALONE = {"weight": 0.0, "members": [], "terms": (0, _MARGIN_SLOPE, 0)}
+
 
 class _Examples:
     """The labeled candidates of all signals."""

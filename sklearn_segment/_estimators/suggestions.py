@@ -1,6 +1,6 @@
 """Choosing the regions to label next."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,31 +18,30 @@ def worth_of(probabilities: Any, n_taken: Any) -> np.ndarray:
 
 
 def most_doubtful(
-    signals: Sequence[Signal],
-    numbers: Sequence[int],
-    doubts: Sequence[tuple[np.ndarray, ...]],
-    n_labels: int,
-) -> pd.DataFrame:
-    """From each signal's regions and their probabilities, some that do not overlap."""
-    rows: list[tuple[Any, ...]] = []
-    for signal, number, (regions, probabilities) in zip(signals, numbers, doubts, strict=True):
+    doubts: Mapping[int, tuple[np.ndarray, ...]], n_labels: int
+) -> list[tuple[int, np.ndarray, float]]:
+    """From the regions and probabilities of numbered signals, some that do not overlap."""
+    found = []
+    for number, (regions, probabilities) in doubts.items():
         worth, n_taken = worth_of(probabilities, 0), 0
         while n_taken < n_labels and worth.max(initial=0) > 0:
             start, end = regions[best := worth.argmax()]
-            name = number if signal.name is None else signal.name
-            place = in_zone(regions[best], signal._zone)
-            rows.append(
+            found.append(
                 (
                     worth_of(probabilities[best], n_taken),
-                    signal.sample,
-                    name,
-                    *place,
-                    probabilities[best],
+                    (number, regions[best], probabilities[best]),
                 )
             )
             worth[(regions[:, 0] < end) & (regions[:, 1] > start)] = worth[best] = 0
             n_taken += 1
-    rows.sort(key=lambda row: -row[0])
-    columns = ["sample", "signal", "start", "end", "probability"]
-    table = pd.DataFrame([row[1:] for row in rows[:n_labels]], columns=columns)
+    return [row for _, row in sorted(found, key=lambda each: -each[0])[:n_labels]]
+
+
+def as_table(signals: Sequence[Signal], found: list[tuple[int, np.ndarray, float]]) -> pd.DataFrame:
+    rows = [
+        (s.sample, i if s.name is None else s.name, *in_zone(region, s._zone), probability)
+        for i, region, probability in found
+        for s in [signals[i]]
+    ]
+    table = pd.DataFrame(rows, columns=["sample", "signal", "start", "end", "probability"])
     return table if any(signal.sample for signal in signals) else table.drop(columns="sample")

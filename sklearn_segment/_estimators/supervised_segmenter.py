@@ -30,7 +30,7 @@ from .beliefs import believe, learn_belief
 from .labeled import LabeledSegmenter, LabelMemory, LabelsAtPrediction
 from .optimal_partitioning import OptimalPartitioning
 from .penalized import PenalizedSegmenter
-from .suggestions import most_doubtful
+from .suggestions import as_table, most_doubtful
 from .up_down_peak_segmenter import UpDownPeakSegmenter
 
 _MOST_GENEROSITY = 4
@@ -218,9 +218,9 @@ class SupervisedSegmenter(LabelsAtPrediction):
         distinct, which = distinct_samples(samples)
         labels = [s.labels if y is not None else self._remembered(s.observed) for s in distinct]
         found = self._with_labels(self._chooser().doubts, distinct, labels)
-        signals = [sample.observed.signal for sample in distinct]
+        signals = [sample.observed.signal for sample in samples]
         numbers = np.unique(which, return_index=True)[1].tolist()
-        return most_doubtful(signals, numbers, found, n_labels)
+        return as_table(signals, most_doubtful(dict(zip(numbers, found, strict=True)), n_labels))
 
     @property
     def _finds_peaks(self) -> bool:  # type: ignore[override]

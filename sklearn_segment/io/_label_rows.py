@@ -1,5 +1,6 @@
 """The rows of a label file: a table, BED, or regions copied from a genome browser."""
 
+import io
 import re
 from collections.abc import Iterable
 from itertools import chain, islice
@@ -14,9 +15,9 @@ from ._bed import is_bed
 from ._binary_tables import open_blocks
 from ._bulk import TEXT, as_text
 from ._cells import Cells
-from ._sniff import looks_numeric
+from ._sniff import is_directive, looks_numeric
 from ._table import Table
-from ._text import Block, FilePath, error_at
+from ._text import Block, FilePath, blocks_of, error_at
 from ._times import might_be_time, read_times
 
 _SPELLINGS = {name.lower(): name for name in ANNOTATIONS}
@@ -25,13 +26,25 @@ _REGION = re.compile(rf"(\S+):\s?{_NUMBER}\s?(?:[-\u2013]|\.\.)\s?{_NUMBER}")
 _LABELED_REGION = re.compile(rf"{_REGION.pattern}(?:\s+(\S+)(.*))?")
 
 
+class Layout(NamedTuple):
+    """Which cell of a line says what, for an editor. Regions of a browser have no delimiter."""
+
+    delimiter: str | None
+    header_line: int | None
+    width: int
+    roles: dict[str, int]  # the columns of a label, and "name" and "contig"
+
+
+BED_LAYOUT = Layout("\t", None, 4, {"contig": 0, "start": 1, "end": 2, "annotation": 3})
+
+
 class LabelRows(NamedTuple):
     frame: pd.DataFrame
     lines: list[int]
     names: list[str] | None  # of a signal or a sample, or blank for every sample
     contigs: list[str] | None
     words: list[list[str]]  # after the annotation, which may be samples
-    from_browser: bool
+    layout: Layout
 
 
 def parse_region(text: str) -> tuple[str, int, int] | None:
@@ -40,6 +53,37 @@ def parse_region(text: str) -> tuple[str, int, int] | None:
         return None
     start, end = (int(number.replace(",", "")) for number in found.groups()[1:])
     return found[1], max(start - 1, 0), end
+
+
+def split_region(line: str) -> list[str]:
+    """The contig, start and end as in BED, what the label says, and all that follows."""
+    found = _LABELED_REGION.fullmatch(line := line.strip())
+    assert found is not None
+    return [*map(str, parse_region(line[: found.start(4)]) or ()), found[4], found[5].strip()]
+
+
+def layout_without_rows(path: FilePath, name_column: str | None, encoding: str) -> Layout | None:
+    """That of a file which is only a header, or only comments."""
+    lines = [line for block in open_blocks(path, encoding) for line in block.lines()]
+    filled = [line for line in lines if line.strip() and not is_directive(line)]
+    rows = [line for line in filled if not line.lstrip().startswith("#")]
+    if len(rows) > 1 or (rows and re.search(r"(^|[\s,;:])\d", rows[0])):
+        return None
+    if not (rows or (filled and "start" in filled[-1].lower())):
+        return BED_LAYOUT
+    row = re.sub(r"[^\s,;]+", "0", (rows or filled)[-1].lstrip("# "))
+    table = Table(
+        path, blocks_of(path, io.StringIO("\n".join([*lines, row]))), columns.KNOWN, False
+    )
+    return _layout(table, *_roles(table, name_column))
+
+
+def _layout(table: Table, name: int | None, contig: int | None, roles: dict[str, int]) -> Layout:
+    if table.header is None and table.width > 4:
+        name = 4
+    owners = {role: i for role, i in [("name", name), ("contig", contig)] if i is not None}
+    header_line = None if table.header is None else table.header_line
+    return Layout(table.delimiter, header_line, table.width, roles | owners)
 
 
 def read_label_rows(
@@ -81,7 +125,8 @@ def _regions(path: FilePath, blocks: Iterable[Block]) -> LabelRows:
         frame["changes"] = list(map(int, said))
     else:
         frame["annotation"] = [_SPELLINGS.get(cell.lower(), cell) for cell in said]
-    return LabelRows(frame, lines, None, contigs, words, True)
+    roles = {"contig": 0, "start": 1, "end": 2, frame.columns[2]: 3, "name": 4}
+    return LabelRows(frame, lines, None, contigs, words, Layout(None, None, 5, roles))
 
 
 def _table(cells: Cells, name_column: str | None, date_format: str | None) -> LabelRows:
@@ -119,7 +164,8 @@ def _table(cells: Cells, name_column: str | None, date_format: str | None) -> La
     fifth = text[4] if table.header is None and table.width > 4 else [""] * len(lines)
     is_score = table.width > 5  # if it is a number; with five columns that may name a sample
     words = [[] if c == "." or (is_score and looks_numeric(c)) else _words(c) for c in fifth]
-    return LabelRows(pd.DataFrame(frame), lines, names, contigs, words, False)
+    layout = _layout(table, name, contig, roles)
+    return LabelRows(pd.DataFrame(frame), lines, names, contigs, words, layout)
 
 
 def _words(text: str) -> list[str]:

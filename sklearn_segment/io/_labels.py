@@ -12,7 +12,7 @@ from .._data.label_forms import parse_table
 from .._data.samples import object_array
 from .._data.signal import Signal
 from .._genome.intervals import bare_contig
-from ._label_rows import read_label_rows
+from ._label_rows import Layout, read_label_rows
 from ._sniff import looks_numeric
 from ._text import FilePath, error_at, notes
 
@@ -78,7 +78,8 @@ class LabelFile:
     ) -> None:
         self.path = path
         rows = read_label_rows(path, name_column, encoding, decimal, date_format)
-        self.frame, self.lines, self.names, self.contigs, self.words, self.from_browser = rows
+        self.frame, self.lines, self.names, self.contigs, self.words, self.layout = rows
+        self.from_browser = self.layout.delimiter is None
         self.one_based = one_based and not self.from_browser
         if self.one_based and any(self.frame[name].dtype.kind != "i" for name in ("start", "end")):
             raise error_at(path, None, "one-based labels must start and end at whole numbers.")
@@ -86,6 +87,14 @@ class LabelFile:
 
     def match(self, signals: Sequence[Signal]) -> list[pd.DataFrame]:
         """The labels of each signal, of which only what it is called and its kind are read."""
+        nothing = self.frame.iloc[:0]
+        return [
+            self._in_positions(self.frame.iloc[own], signal) if own else nothing.copy()
+            for own, signal in zip(self.rows_of(signals), signals, strict=True)
+        ]
+
+    def rows_of(self, signals: Sequence[Signal], strict: bool = True) -> list[list[int]]:
+        """Unless `strict`, labels for other signals are passed over."""
         owners = _Owners(signals)
         names = self._names_in_words(owners) if self.names is None else [[n] for n in self.names]
         rows: list[list[int]] = [[] for _ in signals]
@@ -94,17 +103,15 @@ class LabelFile:
                 contig = None if self.contigs is None else self.contigs[row]
                 found = [i for name in names[row] for i in owners.of(name, contig)]
             except LookupError as error:
+                if not strict and (names[row] != [""] or contig is not None):
+                    continue
                 if not self._is_met_by_no_reads(row, names[row], owners):
                     raise error_at(self.path, line, error.args[0]) from None
                 notes.info(f"{self.path}, line {line}: met, as there are no reads on {contig}")
                 found = [i for name in names[row] for i in owners.covering(name, str(contig))]
             for i in dict.fromkeys(found):
                 rows[i].append(row)
-        nothing = self.frame.iloc[:0]
-        return [
-            self._in_positions(self.frame.iloc[own], signal) if own else nothing.copy()
-            for own, signal in zip(rows, signals, strict=True)
-        ]
+        return rows
 
     def _is_met_by_no_reads(self, row: int, names: list[str], owners: "_Owners") -> bool:
         """A contig without reads is not in a file of them. But "1" for "chr1" is a mistake."""
@@ -149,14 +156,15 @@ class LabelFile:
         return names
 
     def _in_positions(self, frame: pd.DataFrame, signal: Signal) -> pd.DataFrame:
-        frame = frame.reset_index(drop=True)
-        if self.from_browser and signal._one_based:
-            return frame.assign(start=frame["start"] + 1, end=frame["end"] + 1)
-        if not self.one_based:
-            return frame
-        if signal._positions is not None and signal._end is None:
-            return frame.assign(end=frame["end"] + 1)
-        return frame.assign(start=frame["start"] - 1)
+        frame, (early, late) = (
+            frame.reset_index(drop=True),
+            shifts(self.layout, self.one_based, signal),
+        )
+        return (
+            frame.assign(start=frame["start"] + early, end=frame["end"] + late)
+            if early or late
+            else frame
+        )
 
     def _check(self) -> None:
         frame = self.frame.assign(start=self.frame["start"] - 1) if self.one_based else self.frame
@@ -172,6 +180,15 @@ class LabelFile:
                     problem = str(error).replace("abel 0 ", "abel ")
                     raise error_at(self.path, line, problem) from None
             raise
+
+
+def shifts(layout: Layout, one_based: bool, signal: Signal) -> tuple[int, int]:
+    """What takes the start and the end of a label, as read, to a signal's positions."""
+    if layout.delimiter is None:
+        return (1, 1) if signal._one_based else (0, 0)
+    if not one_based:
+        return 0, 0
+    return (0, 1) if signal._positions is not None and signal._end is None else (-1, 0)
 
 
 class _Owners:
