@@ -5,13 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ._numbers import MEDIAN_OF_CHI_SQUARE, median
+from ._numbers import MEDIAN_OF_CHI_SQUARE, median, small_steps
 
 Variances = Callable[[np.ndarray], np.ndarray]
 
 _OUTLYING = 25.0  # five standard deviations, squared
 _FEW = 12
 _FEWEST_HELD_VALUES, _FEWEST_HELD_LONG = 20, 50
+_FURTHEST = 1e6
 _DUST = 1e-8  # of a large step; differences of rounded numbers are off by far less
 # So many equal rows are a stuck sensor or a clipped signal, and tell nothing of the noise.
 _FLAT = 16
@@ -127,3 +128,17 @@ def resolution(column: np.ndarray) -> float:
         return 0.0
     large = 3 * len(steps) // 4
     return float(steps[steps >= _DUST * np.partition(steps, large)[large]].min())
+
+
+def without_far_levels(column: np.ndarray) -> np.ndarray:
+    """With each gap between values cut to a million ordinary steps, which is as plain a change.
+    The sums that estimate the noise would lose all else to a fill value."""
+    lower, higher, _ = small_steps(column, None)
+    if len(lower) < _FEW or np.ptp(column) <= (most := _FURTHEST * median(higher - lower)):
+        return column
+    levels, which = np.unique(column, return_inverse=True)
+    gaps, nearest = np.diff(levels), np.abs(levels).argmin()
+    if gaps.max() <= most:
+        return column
+    closed = np.append(0, np.cumsum(np.minimum(gaps, most)))
+    return (closed - closed[nearest] + levels[nearest])[which]

@@ -46,9 +46,10 @@ def small_steps(column: np.ndarray, weights: np.ndarray | None) -> tuple[np.ndar
     return np.minimum(left, right), np.maximum(left, right), lesser
 
 
-def check_positive_or_auto(name: str, value: Any) -> float | str:
-    if isinstance(value, str) and value == "auto":
+def check_positive(name: str, value: Any, or_auto: bool) -> float | str:
+    if or_auto and isinstance(value, str) and value == "auto":
         return value
     if isinstance(value, Real) and 0 < float(value) < np.inf:
         return float(value)
-    raise ValueError(f'{name} must be a positive number or "auto"; got {value!r}.')
+    wanted = 'a positive number or "auto"' if or_auto else "a positive number"
+    raise ValueError(f"{name} must be {wanted}; got {value!r}.")

@@ -109,10 +109,10 @@ def curve() -> None:
 
 
 def answered(model: Any, pool: pd.DataFrame) -> list[int]:
-    """The real labels that hold the middles of the best suggestions."""
+    """The real labels that hold the middles of some suggestions. The others go unanswered."""
     signals, found = pool["signal"].unique(), []
     numbers = {X[i].name: i for i in signals}
-    for row in model.suggest_labels(X[signals], n_labels=50 * BATCH).itertuples():
+    for row in model.suggest_labels(X[signals], n_labels=3 * BATCH).itertuples():
         middle = (row.start + row.end) / 2
         held = (
             (pool["signal"] == numbers[row.signal])
@@ -120,18 +120,23 @@ def answered(model: Any, pool: pd.DataFrame) -> list[int]:
             & (middle < pool["end"])
         )
         found += [i for i in pool.index[held] if i not in found]
-    return found[:BATCH]
+    return found
 
 
 def suggestions() -> None:
     rows = []
     for seed, (train, test) in enumerate(BY_PROFILE * 2):
         pool = labels_of(train).sample(frac=1, random_state=seed)
-        scores = {"400 random": fitted_to(pool[:400]).score(X[test], Y[test])}
-        known = pool[:BATCH]
-        for size in range(BATCH, 241, BATCH):
-            scores[str(size)] = (model := fitted_to(known)).score(X[test], Y[test])
-            known = pd.concat([known, pool.loc[answered(model, pool.drop(known.index))]])
+        known, sizes, accuracies = pool[:BATCH], [], []
+        while not sizes or sizes[-1] < 400:
+            sizes.append(len(known))
+            accuracies.append((model := fitted_to(known)).score(X[test], Y[test]))
+            more = answered(model, rest := pool.drop(known.index)) or rest.index[:BATCH]
+            known = pd.concat([known, pool.loc[more]])
+        scores = {f"{n} suggested": np.interp(n, sizes, accuracies) for n in range(50, 401, 50)}
+        scores |= {
+            f"{n} random": fitted_to(pool[:n]).score(X[test], Y[test]) for n in (100, 200, 400)
+        }
         rows.append(scores)
     print((100 * pd.DataFrame(rows).mean()).round(1).to_string())
 

@@ -12,13 +12,18 @@ from .measure import Rows
 from .workloads import CHR3, chr3, simulated
 
 # Two frames after the page has its answer, Bokeh has painted.
-_TIMER = """([name, n]) => { window.taken = new Promise(done => document.addEventListener(name, event => {
-    const painted = () => requestAnimationFrame(() => done(performance.now() - event.timeStamp));
-    const sent = performance.now();
-    const drawn = ({detail}) => detail.asked < sent || detail.n_labels < n || (
-        document.removeEventListener("drawn", drawn), requestAnimationFrame(painted));
-    document.addEventListener("drawn", drawn);
-}, {once: true, capture: true})); }"""
+_TIMER = """([name, n]) => { window.taken = new Promise(done => {
+    const start = event => {
+        const sent = performance.now();
+        const taken = () => done(performance.now() - event.timeStamp);
+        const drawn = ({detail}) => {
+            if (detail.asked >= sent && detail.n_labels >= n)
+                requestAnimationFrame(() => requestAnimationFrame(taken));
+        };
+        document.addEventListener("drawn", drawn);
+    };
+    document.addEventListener(name, start, {once: true, capture: true});
+}); }"""
 
 
 def _timed(tab: Any, event: str, action: Any, n_labels: int = 0) -> float:

@@ -1,40 +1,49 @@
 """Choosing the regions to label next."""
 
+import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn.cluster import KMeans
+from sklearn.exceptions import ConvergenceWarning
 
 from .._data.coordinates import in_zone
 from .._data.signal import Signal
+from .._problems.candidates.tasks import Doubts
 
-_REPEAT = 0.7  # a signal's next region teaches this share of what its last one did
-
-
-def worth_of(probabilities: Any, n_taken: Any) -> np.ndarray:
-    """Of labeling candidates, after so many others of their signal."""
-    return np.asarray(probabilities * (1 - probabilities)) * _REPEAT ** np.asarray(n_taken)
+_MOST_COMPARED = 3000
+_SETTLED = 0.02  # a candidate less likely than this is only taken for want of others
 
 
-def most_doubtful(
-    doubts: Mapping[int, tuple[np.ndarray, ...]], n_labels: int
+def most_telling(
+    doubts: Mapping[int, Doubts], n_labels: int
 ) -> list[tuple[int, np.ndarray, float]]:
-    """From the regions and probabilities of numbered signals, some that do not overlap."""
-    found = []
-    for number, (regions, probabilities) in doubts.items():
-        worth, n_taken = worth_of(probabilities, 0), 0
-        while n_taken < n_labels and worth.max(initial=0) > 0:
-            start, end = regions[best := worth.argmax()]
-            found.append(
-                (
-                    worth_of(probabilities[best], n_taken),
-                    (number, regions[best], probabilities[best]),
-                )
-            )
-            worth[(regions[:, 0] < end) & (regions[:, 1] > start)] = worth[best] = 0
-            n_taken += 1
-    return [row for _, row in sorted(found, key=lambda each: -each[0])[:n_labels]]
+    """Regions of numbered signals, the most doubtful first.
+
+    Candidates are clustered by their features, weighing doubt, and each cluster gives its most
+    typical. The most doubtful alone would all be of one kind, and teach less.
+    """
+    rows = [(i, *each) for i, own in doubts.items() for each in zip(*own, strict=True)]
+    chances = np.array([probability for _, _, probability, _ in rows])
+    spreads = np.sqrt(chances * (1 - chances))
+    n_open = np.count_nonzero((chances > _SETTLED) & (spreads > 0))
+    order = np.lexsort((-spreads, (chances <= _SETTLED) | (spreads == 0)))
+    order = order[: max(min(n_open, _MOST_COMPARED), 2 * n_labels)]
+    if len(order) > n_labels:
+        table = np.array([rows[k][-1] for k in order])
+        table = (table - table.mean(axis=0)) / (table.std(axis=0) + 1e-9)
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # of copies
+            clusters = KMeans(n_labels, n_init=1, random_state=0)
+            distances = clusters.fit_transform(table, sample_weight=spreads[order] + 1e-9)
+        typical = np.isin(range(len(order)), distances.argmin(axis=0))
+        order = np.append(order[typical], order[~typical])
+    found: list[tuple[int, np.ndarray, float]] = []
+    for i, region, probability, _ in (rows[k] for k in order):
+        overlaps = (j == i and a < region[1] and region[0] < b for j, (a, b), _ in found)
+        if len(found) < n_labels and not any(overlaps):
+            found.append((i, region, probability))
+    return sorted(found, key=lambda row: abs(row[2] - 0.5))
 
 
 def as_table(signals: Sequence[Signal], found: list[tuple[int, np.ndarray, float]]) -> pd.DataFrame:

@@ -30,7 +30,7 @@ from .beliefs import believe, learn_belief
 from .labeled import LabeledSegmenter, LabelMemory, LabelsAtPrediction
 from .optimal_partitioning import OptimalPartitioning
 from .penalized import PenalizedSegmenter
-from .suggestions import as_table, most_doubtful
+from .suggestions import as_table, most_telling
 from .up_down_peak_segmenter import UpDownPeakSegmenter
 
 _MOST_GENEROSITY = 4
@@ -196,7 +196,7 @@ class SupervisedSegmenter(LabelsAtPrediction):
         return pack(curves, many)
 
     def suggest_labels(self, X: Any, y: Any = None, *, n_labels: int = 10) -> pd.DataFrame:
-        """Find the regions where a label would teach most: around the candidates in most doubt.
+        """Find the regions where a label would teach most: doubtful candidates of many kinds.
 
         Parameters
         ----------
@@ -210,8 +210,8 @@ class SupervisedSegmenter(LabelsAtPrediction):
         Returns
         -------
         DataFrame
-            The best first, with ``signal`` (its name, or else its number), ``start``, ``end`` and
-            the ``probability`` of the candidate. Signals that have a sample add ``sample``.
+            The most doubtful first, with ``signal`` (its name, or else its number), ``start``,
+            ``end`` and the candidate's ``probability``. Signals that have a sample add ``sample``.
         """
         check_scalar(n_labels, "n_labels", Integral, min_val=1)
         samples = self._read_fitted(X, y)[0]
@@ -220,7 +220,7 @@ class SupervisedSegmenter(LabelsAtPrediction):
         found = self._with_labels(self._chooser().doubts, distinct, labels)
         signals = [sample.observed.signal for sample in samples]
         numbers = np.unique(which, return_index=True)[1].tolist()
-        return as_table(signals, most_doubtful(dict(zip(numbers, found, strict=True)), n_labels))
+        return as_table(signals, most_telling(dict(zip(numbers, found, strict=True)), n_labels))
 
     @property
     def _finds_peaks(self) -> bool:  # type: ignore[override]

@@ -11,7 +11,7 @@ from .._data.labels import CORRECT, NO_LABELS, Labels
 from .._data.segmentation import Segmentation
 from .._data.signal import Signal
 from .._estimators.beliefs import PENALTY_ALONE, believe
-from .._estimators.suggestions import most_doubtful
+from .._estimators.suggestions import most_telling
 from .._estimators.supervised_segmenter import SupervisedSegmenter
 from .._problems import tasks
 from .._problems.candidates.base import Recipe
@@ -23,7 +23,7 @@ Load = Callable[[int], Signal]
 
 _N_FOLDS = 5
 _MOST_ROWS = 1_500_000  # that are searched for a region to label
-_N_SUGGESTED = 100
+_N_SUGGESTED = 30
 
 
 def fitted(segmenter: Any, load: Load, labels: Sequence[Labels]) -> Any:
@@ -84,9 +84,12 @@ def suggestions(
         if n_rows < _MOST_ROWS:
             samples, _ = judge._read(load(i))
             job = NO_LABELS, judge._penalties(samples)[0], labels[i]
-            ((regions, probabilities),) = judge._map(chooser.doubts, samples, [job], "")
-            found[i], n_rows = (on_axis(regions), probabilities), n_rows + len(samples[0].observed)
-    return [(i, start, end) for i, (start, end), _ in most_doubtful(found, _N_SUGGESTED)]
+            (doubts,) = judge._map(chooser.doubts, samples, [job], "")
+            found[i], n_rows = (
+                doubts._replace(regions=on_axis(doubts.regions)),
+                n_rows + len(samples[0].observed),
+            )
+    return [(i, start, end) for i, (start, end), _ in most_telling(found, _N_SUGGESTED)]
 
 
 def _sorted(labels: Labels) -> Labels:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._data.observed import Observed
 from .._data.signal import Signal
-from .._noise import held_values, noise_variance
+from .._noise import held_values, noise_variance, without_far_levels
 from ._criterion import Criterion, Verdict, fits_spikes, without_spikes
 from ._solvable import Pose, Problem
 
@@ -20,7 +20,10 @@ _MOST_QUADRATIC_STEPS = 5e9  # some seconds
 
 def automatic_penalty(problem: Problem, pose: Pose) -> float:
     """Schwarz's where the noise is independent, and a higher one where that finds too much."""
-    observed, loss, least = problem.observed, problem.loss_name, _least_penalty(problem)
+    observed, loss = problem.observed, problem.loss_name
+    if (nearer := _without_far_levels(observed)) is not observed:
+        problem = pose(observed := nearer, 1, loss)
+    least = _least_penalty(problem)
     if len(observed) < _FEWEST_ROWS:
         return least
     if (held := held_values(observed.values)) is not None:
@@ -49,6 +52,7 @@ def automatic_loss(observed: Observed, pose: Pose) -> str:
         return "square"
     if np.isin(observed.values, [observed.values.min(), observed.values.max()]).all():
         return "square"  # two values have no spread, trend or outliers of their own
+    observed = _without_far_levels(observed)
     rows = held_values(observed.values)
     rows = np.arange(n_rows) if rows is None else rows
     rows = rows[:: -(-len(rows) // _LONG)]
@@ -71,6 +75,12 @@ def automatic_loss(observed: Observed, pose: Pose) -> str:
         if rival.beats(best) and n_rows**2 / (rival.n_changes + 1) <= _MOST_QUADRATIC_STEPS:
             costs[loss] = rival.cost
     return min(costs, key=costs.__getitem__)
+
+
+def _without_far_levels(observed: Observed) -> Observed:
+    if observed.n_columns > 1 or (values := without_far_levels(observed.values)) is observed.values:
+        return observed
+    return observed.with_values(values)
 
 
 def _has_spikes(observed: Observed) -> bool:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._data.observed import Observed
-from .._noise import Variances
+from .._noise import Variances, without_far_levels
 from .._numbers import median
 from ._fragment_noise import fragment_noise
 
@@ -15,6 +15,7 @@ _INDEPENDENT = 22.0
 
 def peak_penalty(observed: Observed, variances: Variances, broad: bool) -> float | None:
     """None if the signal moves too seldom to show its noise."""
+    observed = observed.with_values(without_far_levels(observed.values))
     if (least := _least_clean_step(observed, variances)) is not None:
         return least / 8
     multiple = _BROAD if broad else _SHARP

@@ -179,7 +179,8 @@ def test_suggestions_are_doubtful_and_new(fitted):
     labels = [table[:4] for table in Y]
     table = fitted.suggest_labels(X, labels, n_labels=15)
     assert (list(table), len(table)) == (["signal", "start", "end", "probability"], 15)
-    assert table["probability"][:3].between(0.3, 0.7).all()
+    assert abs(table["probability"] - 0.5).is_monotonic_increasing
+    assert 0.2 < table["probability"][0] < 0.8
     assert all(row.start >= labels[row.signal]["end"].max() for row in table.itertuples())
     for row in fitted.suggest_labels(X[:40], n_labels=99).itertuples():
         assert not ((Y[row.signal]["start"] < row.end) & (Y[row.signal]["end"] > row.start)).any()

@@ -132,3 +132,28 @@ def test_a_minimum_length_that_would_take_too_long_is_refused(model):
 def test_two_segments_of_a_ramp_need_no_pruning():
     model = SegmentNeighborhood(2, min_segment_length=200_000)
     assert model.fit_predict(np.arange(1e6)) == pytest.approx([500_000], abs=1)
+
+
+@pytest.mark.parametrize("fill", [1e9, 1e12, 1e20])
+@pytest.mark.parametrize(
+    "model",
+    [
+        *(OptimalPartitioning(loss=loss) for loss in ("square", "poisson", "linear", "auto")),
+        *(UpDownPeakSegmenter(loss=loss) for loss in ("square", "poisson", "negative_binomial")),
+    ],
+    ids=repr,
+)
+def test_a_fill_value_does_not_raise_the_automatic_penalty(model, fill):
+    counts = np.random.default_rng(0).poisson(np.repeat([2, 15, 2, 15, 2], [100, 50, 200, 50, 100]))
+    found = model.fit_predict(np.insert(counts.astype(float), 250, [fill] * 10)).ravel()
+    assert np.abs(found[:, None] - [100, 150, 250, 260, 360, 410]).min(axis=0).max() <= 2
+
+
+def test_overdispersed_counts_of_any_size():
+    loss = {"loss": "negative_binomial", "dispersion": 0.5}
+    for far in 1e15, 1e20:
+        assert UpDownPeakSegmenter(5, **loss).fit_predict([2, 2, far, far, 3, 2]).tolist() == [
+            [2, 4]
+        ]
+        falling = SegmentNeighborhood(2, constraint="decreasing", **loss)
+        assert falling.fit_predict([2, 13, 11, 13, 16, far, 2, 1]).tolist() == [6]

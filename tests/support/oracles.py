@@ -18,6 +18,7 @@ def row_losses(loss, x, mean):
         return mean - xlogy(x, mean)
     if loss == "negative_binomial":
         return (x + 1 / DISPERSION) * np.log1p(DISPERSION * mean) - xlogy(x, mean)
+    assert loss == "biweight", f"define the loss {loss} here"
     return np.minimum((x - mean) ** 2, THRESHOLD**2)
 
 

@@ -98,5 +98,5 @@ class ChangeCandidates(Candidates):
             others[others.searchsorted(rows, "right")],
         )
         reach = np.minimum(rows - self.merged.begin, self.merged.end - rows) // 2 + _LEAST_MARGIN
-        first = np.maximum(rows - reach, np.minimum((before + rows) // 2, rows - 1))
-        return np.column_stack([first, np.minimum(rows + reach, (rows + after) // 2 + 1)])
+        reach = np.min([reach, (rows - before + 1) // 2, (after - rows + 1) // 2], axis=0)
+        return np.column_stack([rows - reach, rows + reach])

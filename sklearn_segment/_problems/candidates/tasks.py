@@ -32,6 +32,12 @@ class Lesson(NamedTuple):
     counted: list[np.ndarray]
 
 
+class Doubts(NamedTuple):
+    regions: np.ndarray
+    probabilities: np.ndarray
+    features: np.ndarray
+
+
 def candidates(problem: Any, recipe: Recipe, penalty: Penalty) -> Candidates:
     number = None if penalty is None else problem.penalty(penalty)
     return (PeakCandidates if problem.finds_peaks else ChangeCandidates)(problem, recipe, number)
@@ -80,8 +86,8 @@ class Chooser(NamedTuple):
         fp, fn = ((statuses == kind).sum(axis=1) for kind in (FALSE_POSITIVE, FALSE_NEGATIVE))
         return ErrorCurve(breaks, fp, fn, **label_counts(labels))
 
-    def doubts(self, problem: Problem, penalty: Penalty, labels: Labels) -> tuple[np.ndarray, ...]:
-        """The regions around the candidates that no label overlaps, and their probabilities."""
+    def doubts(self, problem: Problem, penalty: Penalty, labels: Labels) -> Doubts:
+        """Of the candidates whose surroundings no label overlaps."""
         found, probabilities = self.judged(problem, penalty)
         observed = problem.observed
         rows = observed.signal_rows(found.surroundings(probabilities > _LIKELY))
@@ -91,7 +97,8 @@ class Chooser(NamedTuple):
         free = np.ones(len(rows), dtype=bool)
         for start, end in zip(labels.start, labels.end, strict=True):
             free &= (regions[:, 1] <= start) | (regions[:, 0] >= end)
-        return regions[free], probabilities[free]
+        features = found.features()[free] if free.any() else np.empty((0, 0))
+        return Doubts(regions[free], probabilities[free], features)
 
 
 def report(chooser: Chooser, output: tasks.Output, problem: Problem, penalty: Penalty) -> Any:

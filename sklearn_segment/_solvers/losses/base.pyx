@@ -11,7 +11,7 @@ from libcpp.vector cimport vector
 from ..core.interrupt cimport pace
 from ..core.tolerances cimport MOST_CANCELLED, TIE
 
-from ..._numbers import check_positive_or_auto, small_steps
+from ..._numbers import check_positive, small_steps
 
 
 cdef enum:
@@ -33,7 +33,9 @@ cdef class Loss:
     merges_ties = False  # whether rows at one position may be replaced by their mean
     min_rows = 1
 
-    check_option = staticmethod(check_positive_or_auto)
+    @classmethod
+    def check_option(cls, name, value):
+        return check_positive(name, value, cls.options[name] == "auto")
 
     def __init__(self, rows):
         self.values, self.weights = np.ascontiguousarray(rows.values), rows.weights
@@ -158,11 +160,15 @@ cdef class StatisticLoss(Loss):
 cdef class MeanLoss(StatisticLoss):
     """A loss w (partition(m) - x natural(m)) of the mean m alone, up to a term in x.
 
-    That form, an exponential family, is all that functional pruning and the graph solvers need. It
-    holds as well with x and m counted from any level, and so a subclass writes it for each level:
-    the partition is then what a row at the level loses under m, and the natural parameter is 0 at
-    the level. At level 0 it is the loss as it is reported. `variance` is the derivative of the
-    mean, counted from 0, with respect to the natural parameter.
+    That form, an exponential family, is all that functional pruning and the graph solvers need.
+    A subclass has `layers = FUNCTIONAL_PRUNING`, and writes `schwarz_penalty` and these:
+
+    - `at_mean(level, mean)` gives Point(mean, natural, partition). At level 0 that is the loss as
+      it is reported. At any other, the mean is counted from the level, the natural parameter is
+      less that of the level, and the partition is how much more a row at the level loses under
+      the mean than under its own. All must be finite from the least value to the greatest.
+    - `at_natural(level, natural)` gives the same Point from its natural parameter.
+    - `variance(mean)` is the derivative of the mean, counted from 0, by the natural parameter.
 
     Where the terms in x would drown the differences between models, they become the `constant`,
     and a third statistic holds what is left, the deviance. That is exact but slower.

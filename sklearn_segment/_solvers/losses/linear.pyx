@@ -6,7 +6,7 @@ from libc.stdint cimport int64_t
 
 from .base cimport MEAN, WEIGHT, StatisticLoss, merge_means
 
-from ..._noise import noise_about_lines, schwarz_penalty
+from ..._noise import noise_about_lines, schwarz_penalty, without_far_levels
 from ..._numbers import exact_level
 from ..partition.candidates import INEQUALITY_PRUNING
 
@@ -62,7 +62,8 @@ cdef class Linear(StatisticLoss):
         return stats[RESIDUAL]
 
     def schwarz_penalty(self):
-        noise = noise_about_lines(self.values, self.weights, np.asarray(self.offsets))
+        values = without_far_levels(self.values)
+        noise = noise_about_lines(values, self.weights, np.asarray(self.offsets))
         return schwarz_penalty(4 * noise, self.n_rows)
 
     def parameters(self, stats):

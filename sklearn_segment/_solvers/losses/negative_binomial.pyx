@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.math cimport exp, expm1, log1p
+from libc.math cimport expm1, log1p
 
 from .base cimport MeanLoss, Point
 from .counts cimport log_of, log_of_one_plus
@@ -24,24 +24,30 @@ cdef class NegativeBinomial(MeanLoss):
     def __init__(self, rows, dispersion):
         self.dispersion = estimate_dispersion(rows.values) if dispersion == "auto" else dispersion
         super().__init__(rows)
+        self.constant = self.row_constants().sum()
 
     cdef Point at_mean(self, double level, double mean) noexcept nogil:
         cdef double d = self.dispersion, natural
         cdef double spread = log_of_one_plus(d * mean / (1 + d * level))
         if level == 0:
-            natural = log_of(mean) - spread
+            natural = log_of(d * mean) - spread if d * mean < 1 else -log1p(1 / (d * mean))
         else:
             natural = log_of_one_plus(mean / (level * (1 + d * (level + mean))))
         return Point(mean, natural, spread / d - level * natural)
 
     cdef Point at_natural(self, double level, double natural) noexcept nogil:
         cdef double d = self.dispersion
-        cdef double ratio = exp(natural) if level == 0 else level * expm1(natural)
-        cdef double mean = ratio / (1 - d * ratio)
+        cdef double ratio = level * expm1(natural)
+        cdef double mean = 1 / (d * expm1(-natural)) if level == 0 else ratio / (1 - d * ratio)
         return Point(mean * (1 + d * level), natural, log1p(d * mean) / d - level * natural)
 
     cdef double variance(self, double mean) noexcept nogil:
         return mean * (1 + self.dispersion * mean)
+
+    def row_constants(self):
+        """At level 0 the natural parameter is log d too high, to vanish for large means."""
+        weights = 1 if self.weights is None else self.weights
+        return super().row_constants() + weights * self.values * np.log(self.dispersion)
 
     def schwarz_penalty(self):
         return count_penalty(self.values, self.weights, self.variances)

@@ -38,7 +38,7 @@ cdef inline int mark_needed(MeanLoss loss, vector[Contender]& contenders) except
     make_infinite(&lowest, frame, 1)
     make_infinite(&single, frame, 1)
     for k in range(n):
-        own = at_mean(frame, contenders[k].mean - best.mean)
+        own = at_mean(frame, contenders[k].mean - best.mean if contenders[k].weight > 0 else 0)
         # A far one would blur the comparison, and fails the inequality soon enough.
         if contenders[k].needed or contenders[k].weight * cancelled(&own) > 100 * scale:
             contenders[k].needed = True

@@ -127,19 +127,23 @@ cdef class Partitioner(LayerStack):
         memcpy(self.prefix_costs + begin, front.cost, (end - begin) * sizeof(double))
 
     cdef double least_loss(self, double penalty) except? -1 nogil:
-        cdef int64_t required = 0
+        cdef int64_t required = 0, quiet_until = 0
         cdef Span span
         cdef bint only_required = penalty == INFINITY
         penalty = 0 if only_required else penalty
         self.start(self.prefix_costs != NULL)
         for span in self.spans:
+            if only_required and span.counts.fewest == 0:
+                quiet_until = span.last_row  # all such rows are taken in together
+                continue
             if only_required:
-                span.allowed = span.allowed and span.counts.fewest > 0
+                self.run(quiet_until, False, Counts(0, 0), 0)
                 span.counts.most = span.counts.fewest
             self.run(span.last_row, span.allowed, span.counts, penalty)
             if span.closes:
                 self.close(span.counts)
                 required += span.counts.fewest
+        self.run(quiet_until, False, Counts(0, 0), 0)
         cdef double cost = self.finish(0)
         if self.prefix_costs != NULL:
             self.prefix_costs[self.row] = cost
