@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from ._data.segmentation import Segmentation
     from ._data.signal import Signal
     from ._estimators.binary_segmentation import BinarySegmentation
+    from ._estimators.continuous_piecewise_linear import ContinuousPiecewiseLinear
     from ._estimators.labeled_optimal_partitioning import LabeledOptimalPartitioning
     from ._estimators.labeled_peak_segmenter import LabeledPeakSegmenter
     from ._estimators.optimal_partitioning import OptimalPartitioning
@@ -19,6 +20,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BinarySegmentation",
+    "ContinuousPiecewiseLinear",
     "LabeledOptimalPartitioning",
     "LabeledPeakSegmenter",
     "OptimalPartitioning",
@@ -33,6 +35,7 @@ __all__ = [
 # Imported on first use: scikit-learn takes a second, which the command's --help should not.
 _HOMES = {
     "BinarySegmentation": "_estimators.binary_segmentation",
+    "ContinuousPiecewiseLinear": "_estimators.continuous_piecewise_linear",
     "LabeledOptimalPartitioning": "_estimators.labeled_optimal_partitioning",
     "LabeledPeakSegmenter": "_estimators.labeled_peak_segmenter",
     "OptimalPartitioning": "_estimators.optimal_partitioning",

@@ -12,6 +12,7 @@ Variances = Callable[[np.ndarray], np.ndarray]
 _OUTLYING = 25.0  # five standard deviations, squared
 _FEW = 12
 _FEWEST_HELD_VALUES, _FEWEST_HELD_LONG = 20, 50
+_MOST_BLOCKS = 500
 _FURTHEST = 1e6
 _DUST = 1e-8  # of a large step; differences of rounded numbers are off by far less
 # So many equal rows are a stuck sensor or a clipped signal, and tell nothing of the noise.
@@ -142,3 +143,49 @@ def without_far_levels(column: np.ndarray) -> np.ndarray:
         return column
     closed = np.append(0, np.cumsum(np.minimum(gaps, most)))
     return (closed - closed[nearest] + levels[nearest])[which]
+
+
+def typical_weight(weights: np.ndarray | None) -> float:
+    return 1.0 if weights is None else median(weights)
+
+
+def local_residuals(
+    response: np.ndarray, regressors: np.ndarray, weights: np.ndarray | None
+) -> tuple[np.ndarray, float]:
+    """About a regression in each of some short blocks, and the variance of a unit-weight row.
+
+    Blocks that hold a change are few, and are left out of the variance.
+    """
+    n_rows, n_terms = len(response), regressors.shape[1] + 1
+    length = min(n_rows, max(4 * n_terms + 4, min(int(math.sqrt(n_rows)), 10 * n_terms + 20)))
+    if length <= n_terms:
+        return np.zeros(1), 0.0
+    firsts = np.linspace(0, n_rows - length, min(n_rows // length, _MOST_BLOCKS)).astype(np.int64)
+    rows = firsts[:, None] + np.arange(length)
+    roots = np.ones(rows.shape) if weights is None else np.sqrt(weights[rows])
+    design = regressors[rows] - regressors[firsts, None]
+    design = np.dstack([roots, roots[..., None] * design / (np.ptp(design, 1)[:, None] + 1e-300)])
+    y = (roots * (response[rows] - response[firsts, None]))[..., None]
+    residuals = (y - design @ (np.linalg.pinv(design, 1e-9) @ y))[..., 0]
+    n_free = length - n_terms
+    variances = (residuals**2).sum(axis=1) / n_free
+    usual = variances <= median(variances) * (1 + 6 * math.sqrt(2 / n_free))
+    return residuals[usual].ravel(), float(variances[usual].mean())
+
+
+def dependence(series: np.ndarray) -> float:
+    """How many times as much long sums vary as they would if the noise were independent.
+
+    It is that of AR(1) noise, whose factor shows in how much more rows two apart differ than
+    neighbours do. Changes of level hardly move that. Of several columns, the greatest.
+    """
+    table = series.reshape(len(series), -1)
+    if len(table) < _FEW:
+        return 1.0
+    table = table[:_MAX_PAIRS]
+    near, far = (np.abs(table[lag:] - table[:-lag]) for lag in (1, 2))
+    most = 4 * np.quantile(near[:: len(near) // 2000 + 1], 0.8, axis=0)
+    near, far = ((np.minimum(steps, most) ** 2).mean(axis=0) for steps in (near, far))
+    factor = np.max(far / np.where(near > 0, near, np.inf)) - 1 - 1 / math.sqrt(len(table))
+    factor = min(max(factor, 0), 0.98)
+    return (1 + factor) / (1 - factor)

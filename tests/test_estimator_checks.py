@@ -7,6 +7,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from sklearn_segment import (
     BinarySegmentation,
+    ContinuousPiecewiseLinear,
     LabeledOptimalPartitioning,
     LabeledPeakSegmenter,
     OptimalPartitioning,
@@ -72,6 +73,10 @@ class LabeledPeaks(FirstColumn, LabeledPeakSegmenter):
     pass
 
 
+class Lines(FirstColumn, ContinuousPiecewiseLinear):
+    pass
+
+
 class RowsAsSignals(SignalFeatures):
     """The checks expect a row out for each row in, so each row is made a signal."""
 
@@ -95,6 +100,10 @@ class RowsAsSignals(SignalFeatures):
         BinarySegmentation(),
         SupervisedSegmenter(),
         SupervisedSegmenter(LabeledOptimalPartitioning()),
+        OptimalPartitioning(loss="rbf"),
+        OptimalPartitioning(loss="covariance"),
+        OptimalPartitioning(loss="regression"),
+        Lines(),
         UpDown(),
         LabeledPeaks(),
         PerSignal(StandardScaler()),

@@ -125,7 +125,7 @@ def answered(model: Any, pool: pd.DataFrame) -> list[int]:
 
 def suggestions() -> None:
     rows = []
-    for seed, (train, test) in enumerate(BY_PROFILE * 2):
+    for seed, (train, test) in enumerate(BY_PROFILE):
         pool = labels_of(train).sample(frac=1, random_state=seed)
         known, sizes, accuracies = pool[:BATCH], [], []
         while not sizes or sizes[-1] < 400:

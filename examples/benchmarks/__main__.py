@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from . import (
     figures,
+    further,
     genomes,
     losses,
     page,
@@ -35,6 +36,7 @@ SECTIONS = {
     "threads": threads.gains,
     "interrupts": threads.interrupts,
     "losses": losses.against_peers,
+    "further": further.against_peers,
     "genomes": genomes.whole_command,
     "reading": reading.against_pandas,
     "scaling": scaling.time_and_memory,

@@ -39,6 +39,8 @@ def _option(text: str) -> tuple[str, float | str]:
     name, equals, value = text.partition("=")
     if not equals:
         raise argparse.ArgumentTypeError(f"{text!r} is not like dispersion=0.1")
+    if value.lower() in ("true", "false"):
+        return name, value.lower() == "true"
     try:
         return name, float(value)
     except ValueError:
@@ -130,7 +132,20 @@ def _add_genome(command: argparse.ArgumentParser, peaks: bool) -> None:
         command.set_defaults(control=[], max_q=None, consensus=None, min_samples=None)
         add = command.add_argument
         add("--n-segments", type=_count, metavar="N", help="in each signal, in place of a penalty")
+        add(
+            "--continuous",
+            action="store_true",
+            help="fit lines that meet; labels only teach the penalty",
+        )
+        add("--min-distance", type=float, metavar="D", help="between their knots, in positions")
+        add(
+            "--intervals",
+            type=_probability,
+            metavar="LEVEL",
+            help="where each change may lie, at a confidence such as 0.95",
+        )
         return
+    command.set_defaults(intervals=None)
     add(
         "--control",
         metavar="FILE",
@@ -182,8 +197,8 @@ def _add_evaluation(command: argparse.ArgumentParser) -> None:
 
 def _add_model(command: argparse.ArgumentParser, changes: bool, peaks: bool) -> None:
     add = command.add_argument_group("model").add_argument
-    losses = (
-        "square, poisson, negative_binomial" + changes * ", mean_variance, linear, biweight, auto"
+    losses = "square, poisson, negative_binomial, binomial, exponential" + changes * (
+        ", mean_variance, variance, covariance, linear, regression, biweight, rbf, auto"
     )
     add("--loss", metavar="NAME", help=f"{losses} (default: poisson for peaks, else square)")
     add(

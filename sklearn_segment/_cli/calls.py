@@ -19,7 +19,7 @@ from .._genome.fragments import check_coverage, fragment_area
 from ..io._report import Report
 from ..io._text import notes
 from . import inputs
-from .models import solver_of
+from .models import obeys, solver_of
 from .regions import Regions, check_shared_contigs, contig_of
 from .store import Entry, Group
 
@@ -61,7 +61,7 @@ class Caller:
         self.arguments, self.model, self.regions, self.labels = arguments, model, regions, labels
         self.controls = controls
         self.control_contigs = [{contig_of(e.head): e for e in c.entries} for c in controls]
-        self.obeys = bool(labels) and not arguments.no_constraints
+        self.obeys = obeys(arguments, labels)
 
     def call(self, groups: Sequence[Group], drawn: Sequence[Group]) -> list[Call]:
         for group in groups if self.controls else ():
@@ -130,7 +130,8 @@ class Caller:
             if shown is None and not self.model._finds_peaks:
                 return None
         per_row = getattr(self.arguments, "per_row", False)
-        call = Call(group, entry, Report.of(shown or result, number, per_row))
+        level = self.arguments.intervals
+        call = Call(group, entry, Report.of(shown or result, number, per_row, level))
         if result._peaks is not None:
             if limits:  # peaks at the edge of the region are given whole
                 call.report = replace(call.report, peaks=result._peak_columns(enrichment=True))

@@ -20,7 +20,13 @@ _MOST_CONTIGS = 100
 _LEAST_VISIBLE_SHARE = 0.01  # of a signal, for its labels to be seen without a closer look
 
 
-def draw(calls: Sequence[Call], labels: dict[Entry, Any], regions: Regions, path: Path) -> None:
+def draw(
+    calls: Sequence[Call],
+    labels: dict[Entry, Any],
+    regions: Regions,
+    level: float | None,
+    path: Path,
+) -> None:
     """A panel for each sample or signal and, in the room that is left, for groups of labels."""
     panels: list[Callable[[Any], Any]] = []
     closer: list[Callable[[Any], Any]] = []
@@ -28,13 +34,13 @@ def draw(calls: Sequence[Call], labels: dict[Entry, Any], regions: Regions, path
         own = list(contigs)
         limits = regions.limits_in(own[0].entry.head)
         if len(own) == 1:
-            panels.append(partial(_draw_signal, own[0], labels.get(own[0].entry), limits))
+            panels.append(partial(_draw_signal, own[0], labels.get(own[0].entry), limits, level))
         else:
             panels.append(partial(_draw_sample, own))
         for call in own if limits is None else ():
             table = labels.get(call.entry)
             for window in _label_windows(call, table, alone=len(own) == 1):
-                closer.append(partial(_draw_signal, call, table, window))
+                closer.append(partial(_draw_signal, call, table, window, level))
     if not panels:
         raise ValueError(f"--region {regions.text} holds no row to draw.")
     panels = (panels + closer)[:MOST_PANELS]
@@ -47,11 +53,11 @@ def draw(calls: Sequence[Call], labels: dict[Entry, Any], regions: Regions, path
     pyplot.close(figure)
 
 
-def _draw_signal(call: Call, labels: Any, region: Any, ax: Any) -> None:
+def _draw_signal(call: Call, labels: Any, region: Any, level: float | None, ax: Any) -> None:
     result = call.result()
     if region is not None and result._within(*region) is None:
         region = None
-    result.plot(labels, region=region, ax=ax)
+    result.plot(labels, region=region, intervals=level, ax=ax)
 
 
 def _draw_sample(calls: list[Call], ax: Any) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from .._estimators.continuous_piecewise_linear import ContinuousPiecewiseLinear
 from .._estimators.labeled_optimal_partitioning import LabeledOptimalPartitioning
 from .._estimators.labeled_peak_segmenter import LabeledPeakSegmenter
 from .._estimators.optimal_partitioning import OptimalPartitioning
@@ -15,7 +16,7 @@ from .._estimators.up_down_peak_segmenter import UpDownPeakSegmenter
 
 _MODEL_OPTIONS = (
     *("loss", "dispersion", "outlier_threshold", "min_segment_length", "n_segments"),
-    *("max_peaks", "rule", "edge_peaks", "broad", "nan_policy", "loss_options"),
+    *("max_peaks", "rule", "edge_peaks", "broad", "nan_policy", "loss_options", "min_distance"),
 )
 
 
@@ -33,8 +34,11 @@ def make_segmenter(arguments: Namespace, penalty: Any, peaks: bool, labeled: boo
                 f"--n-segments leaves no penalty to choose; drop {as_flags(clashing)}."
             )
         segmenter = SegmentNeighborhood()
+    if getattr(arguments, "continuous", False):
+        segmenter = ContinuousPiecewiseLinear(penalty)
     if unknown := options.keys() - segmenter.get_params().keys():
         model = f"{'peaks' if peaks else 'changepoints'}{' that obey labels' * labeled}"
+        model = "lines that meet" if isinstance(segmenter, ContinuousPiecewiseLinear) else model
         raise ValueError(f"{as_flags(unknown)} cannot be used for {model}.")
     return segmenter.set_params(n_jobs=arguments.jobs, **options)
 
@@ -58,6 +62,13 @@ def load_segmenter(arguments: Namespace, peaks: bool) -> Any:
     elif arguments.threshold is not None:
         model.threshold = arguments.threshold
     return model
+
+
+def obeys(arguments: Namespace, labels: Any) -> bool:
+    """Lines that meet only learn their penalty from labels."""
+    return bool(labels) and not (
+        arguments.no_constraints or getattr(arguments, "continuous", False)
+    )
 
 
 def solver_of(model: Any) -> Any:

@@ -13,12 +13,12 @@ from typing import Any
 
 from .._data.atomic import written_whole
 from .._estimators.supervised_segmenter import SupervisedSegmenter
-from ..io._write import as_text, choose_format, save
+from ..io._write import as_text, check_room_for_intervals, choose_format, save
 from ..plotting._base import require_matplotlib
 from . import figure, inputs
 from .calls import Call, Caller
 from .counts import count_table
-from .models import load_segmenter, make_segmenter, solver_of
+from .models import load_segmenter, make_segmenter, obeys, solver_of
 from .regions import Regions
 from .store import Entry, Group, Store
 from .suggest import suggested_labels
@@ -59,7 +59,7 @@ def segment(arguments: Namespace) -> None:
         calls = [call for call in calls if regions.holds(call.entry)]
 
         if plot:
-            figure.draw(calls, labels, regions, plot)
+            figure.draw(calls, labels, regions, arguments.intervals, plot)
         if saved:
             saved.write_bytes(pickle.dumps(model))
         if consensus:
@@ -87,6 +87,7 @@ def _check_options(arguments: Namespace, format: str) -> None:
             raise ValueError(f"--plot must end in .png, .pdf or .svg; got {arguments.plot}.")
     if arguments.per_row and format not in ("csv", "tsv"):
         raise ValueError(f"--per-row writes csv or tsv, not {format}.")
+    check_room_for_intervals(arguments.intervals, format)
     if arguments.supervised and not arguments.labels:
         raise ValueError("--supervised needs --labels; a saved --model needs neither.")
     if (arguments.threshold or arguments.suggest) and not (arguments.supervised or arguments.model):
@@ -143,7 +144,7 @@ def _fit(arguments: Namespace, peaks: bool, groups: list[Group], labels: dict[En
     penalty = ("learn" if labels else "auto") if arguments.penalty is None else arguments.penalty
     if penalty == "learn" and not labels:
         raise ValueError("--penalty learn needs --labels.")
-    model = make_segmenter(arguments, penalty, peaks, bool(labels) and not arguments.no_constraints)
+    model = make_segmenter(arguments, penalty, peaks, obeys(arguments, labels))
     if arguments.supervised:
         model.set_params(verbose=inputs.shows_progress(arguments))
         model = SupervisedSegmenter(model, threshold=arguments.threshold or 0.5)

@@ -70,6 +70,13 @@ class Observed:
         other.values = np.ascontiguousarray(values)
         return other
 
+    def some(self, rows: slice) -> "Observed":
+        other = self.with_values(self.values[rows])
+        numbers = np.arange(*rows.indices(len(self)))
+        other.rows, other.positions = take(self.rows, numbers), take(self.positions, numbers)
+        other.weights = None if self.weights is None else self.weights[numbers]
+        return other
+
     def tied_rows(self) -> np.ndarray:
         """The rows that have the position of the row before them."""
         if isinstance(self.positions, range) or self.is_runs:

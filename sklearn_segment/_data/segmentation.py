@@ -1,6 +1,7 @@
 """The result for one signal."""
 
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,7 +31,8 @@ class Segmentation:
     penalty : float or None
         The penalty that selected the model; None if it was chosen otherwise or is part of a path.
     loss_name : str or None
-        Which loss that is; so, what ``loss="auto"`` chose. None in a result of format 1.
+        Which loss that is; so, what ``loss="auto"`` chose. It is ``"continuous"`` for lines that
+        meet, and None in a result of format 1.
     min_penalty, max_penalty : float or None
         In a path, the penalties between which this model is selected, or NaN if it never is.
     """
@@ -45,6 +47,8 @@ class Segmentation:
     min_penalty: float | None = field(default=None, kw_only=True)
     max_penalty: float | None = field(default=None, kw_only=True)
     _probabilities: np.ndarray | None = field(default=None, kw_only=True)  # of the changes
+    _options: dict[str, Any] | None = field(default=None, kw_only=True)  # of the loss
+    _min_length: int = field(default=1, kw_only=True)
 
     @property
     def changepoints(self) -> np.ndarray:
@@ -76,16 +80,47 @@ class Segmentation:
         """That each change, or each peak, is real; None unless from a supervised segmenter."""
         return self._probabilities if self._peaks is None else self._peaks.get("probability")
 
-    def to_frame(self) -> pd.DataFrame:
+    def intervals(self, level: float = 0.95) -> np.ndarray:
+        """Give the first and the last position at which each change may lie.
+
+        They are where it can be moved, between its neighbours, for no more loss than noise would
+        explain. They hold for changes that are clear, and do not say whether one is real.
+
+        Parameters
+        ----------
+        level : float, default=0.95
+            The confidence, for each change on its own.
+
+        Returns
+        -------
+        ndarray of shape (n_segments - 1, 2)
+            Positions, both included.
+        """
+        return self.signal._locate(self._interval_rows(level).ravel()).reshape(-1, 2)
+
+    def _interval_rows(self, level: float) -> np.ndarray:
+        from .._problems.changes.intervals import change_intervals  # it takes a solver
+
+        if not (isinstance(level, Real) and 0 < level < 1):
+            raise ValueError(f"level must be a number between 0 and 1; got {level!r}.")
+        return change_intervals(self, level)
+
+    def to_frame(self, *, intervals: float | None = None) -> pd.DataFrame:
         """A row per segment: ``start``, ``end``, ``n_rows`` and the fitted parameters.
 
         The parameters are ``mean`` (``mean_0``, ``mean_1``, ... for several columns) and, if the
-        loss has one, ``variance`` or ``slope``. Peak models add ``in_peak``. A supervised model of
+        loss has one, ``variance``, ``slope``, ``covariance_0_1``, ... or ``intercept`` and
+        ``coefficient_1``, ... . Peak models add ``in_peak``. A supervised model of
         changes adds the ``probability`` of that at the start of the segment.
-        """
-        return pd.DataFrame(self._segment_columns())
 
-    def _segment_columns(self) -> dict[str, np.ndarray]:
+        Parameters
+        ----------
+        intervals : float, optional
+            A confidence. Adds ``earliest`` and ``latest``, the :meth:`intervals` of each start.
+        """
+        return pd.DataFrame(self._segment_columns(intervals))
+
+    def _segment_columns(self, level: float | None = None) -> dict[str, np.ndarray]:
         bounds = self._bounds()
         edges = self.signal._locate(bounds)
         columns = {"start": edges[:-1], "end": edges[1:], "n_rows": np.diff(bounds)}
@@ -94,6 +129,9 @@ class Segmentation:
                 columns |= {f"{name}_{j}": column for j, column in enumerate(values.T)}
             elif name != "center":
                 columns[name] = values
+        if level is not None:
+            ends = np.vstack([[0, 0], self._interval_rows(level)]).T
+            columns["earliest"], columns["latest"] = map(self.signal._locate, ends)
         if self._probabilities is not None:
             columns["probability"] = np.append(np.nan, self._probabilities)
         if self._peaks is not None:
@@ -134,7 +172,12 @@ class Segmentation:
         return {"start": edges[:, 0], "end": edges[:, 1], "summit": summits} | columns
 
     def plot(
-        self, labels: Any = None, *, region: Any = None, ax: Any = None
+        self,
+        labels: Any = None,
+        *,
+        region: Any = None,
+        intervals: float | None = None,
+        ax: Any = None,
     ) -> "SegmentationDisplay":
         """Draw the signal, its segments and peaks, and any labels with their errors.
 
@@ -144,12 +187,16 @@ class Segmentation:
             Labels to draw and to judge the model by.
         region : (start, end), optional
             The positions to show; by default all.
+        intervals : float, optional
+            A confidence, at which to shade where each change may lie.
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default a new figure.
         """
         from ..plotting import SegmentationDisplay  # here, as matplotlib is optional
 
-        return SegmentationDisplay(self, labels=labels, region=region).plot(ax=ax)
+        return SegmentationDisplay(self, labels=labels, region=region, intervals=intervals).plot(
+            ax=ax
+        )
 
     def _fold_enrichment(self, peaks: dict[str, np.ndarray]) -> np.ndarray:
         values = self.signal.values.reshape(-1)
@@ -202,6 +249,11 @@ class Segmentation:
             edges = self.signal._edges(np.arange(len(self.signal)))
             run = as_distance(edges - edges[0]) - np.repeat(self._parameters["center"], lengths)
             fitted += np.repeat(self._parameters["slope"], lengths) * run
+        if "intercept" in self._parameters:  # the regressors are given back as they are
+            fitted, names = self.signal.values.copy(), self._parameters
+            slopes = np.column_stack([names[f"coefficient_{j}"] for j in range(1, fitted.shape[1])])
+            explained = (np.repeat(slopes, lengths, axis=0) * fitted[:, 1:]).sum(axis=1)
+            fitted[:, 0] = np.repeat(names["intercept"], lengths) + explained
         return fitted.reshape(self.signal.values.shape)
 
     def __repr__(self) -> str:

@@ -20,9 +20,11 @@ _SHARED = {
         """,
     "change_loss": """
         loss : str, default="square"
-            One of ``"square"``, ``"poisson"``, ``"negative_binomial"``, ``"mean_variance"``,
-            ``"linear"`` and ``"biweight"``. Only ``"square"`` takes several columns. ``"auto"``
-            chooses among the square loss and the last three, for each signal.
+            Of a level: ``"square"``, ``"biweight"``, ``"poisson"``, ``"negative_binomial"``,
+            ``"binomial"`` or ``"exponential"``. Of a spread: ``"mean_variance"``, ``"variance"`` or
+            ``"covariance"``. Of a relation: ``"linear"`` or ``"regression"``. Of anything:
+            ``"rbf"``. ``"auto"`` chooses among the square, biweight, linear and ``"mean_variance"``
+            losses, for each signal.
         min_segment_length : int, default=1
             The fewest rows in a segment, not counting omitted ones.
         outlier_threshold : float or "auto", default="auto"
@@ -30,8 +32,9 @@ _SHARED = {
             three standard deviations of the noise.
         """,
     "peak_loss": """
-        loss : {"poisson", "square", "negative_binomial"}, default="poisson"
-            The loss. Counts need not be whole numbers.
+        loss : str, default="poisson"
+            Or ``"square"``, ``"negative_binomial"``, ``"binomial"`` or ``"exponential"``.
+            Counts need not be whole numbers.
         broad : bool, default=False
             What ``penalty="auto"`` aims at: sharp peaks, as of transcription factors, H3K4me3 and
             ATAC-seq, or broad domains, as of H3K36me3. Under ``"auto"`` and ``"learn"``, a mere
@@ -45,6 +48,9 @@ _SHARED = {
             it is estimated for each signal from neighbouring rows.
         loss_options : dict, optional
             Any options of the loss, by name.
+        $running
+        """,
+    "running": """
         nan_policy : {"raise", "omit"}, default="raise"
             Whether NaN is an error, or its row is skipped with all positions kept.
         n_jobs : int, optional
@@ -69,10 +75,14 @@ _SHARED = {
 
 def with_shared_docs(cls: T) -> T:
     """Replace each line like ``$penalty`` of a class's docstring by the shared text."""
-    cls.__doc__ = re.sub(
+    cls.__doc__ = _expanded(cls.__doc__ or "")
+    return cls
+
+
+def _expanded(text: str) -> str:
+    return re.sub(
         r"^( *)\$(\w+)$",
-        lambda match: indent(dedent(_SHARED[match[2]]).strip(), match[1]),
-        cls.__doc__ or "",
+        lambda match: indent(_expanded(dedent(_SHARED[match[2]]).strip()), match[1]),
+        text,
         flags=re.MULTILINE,
     )
-    return cls

@@ -79,7 +79,7 @@ class PenalizedSegmenter(ExactSegmenter):
 
     def _fit(self, samples: list[Sample]) -> None:
         super()._fit(samples)
-        if self.penalty == "auto" and self.n_features_in_ > 1:
+        if self.penalty == "auto" and self.n_features_in_ > 1 and self.loss in ("square", "auto"):
             warn_of_drowned_columns(samples)
 
     def _learn(self, samples: Iterable[Sample]) -> None:

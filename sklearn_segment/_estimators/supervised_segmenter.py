@@ -27,6 +27,7 @@ from .._problems.curves import label_counts
 from .._problems.tasks import Output
 from .base import pack
 from .beliefs import believe, learn_belief
+from .continuous_piecewise_linear import ContinuousPiecewiseLinear
 from .labeled import LabeledSegmenter, LabelMemory, LabelsAtPrediction
 from .optimal_partitioning import OptimalPartitioning
 from .penalized import PenalizedSegmenter
@@ -233,6 +234,8 @@ class SupervisedSegmenter(LabelsAtPrediction):
         sized = (getattr(segmenter, name, None) for name in ("n_segments", "n_peaks"))
         if not isinstance(segmenter, PenalizedSegmenter) or any(n is not None for n in sized):
             raise ValueError(f"segmenter must be one that chooses by a penalty; got {segmenter!r}.")
+        if isinstance(segmenter, ContinuousPiecewiseLinear):
+            raise ValueError('Knots cannot be judged one by one; use loss="linear".')
         if not (self.classifier is None or hasattr(self.classifier, "fit")):
             raise TypeError(f"classifier must be a classifier or None; got {self.classifier!r}.")
         self._check_threshold()

@@ -3,10 +3,14 @@
 import contextlib
 import os
 import sys
+from collections.abc import Callable
 from pathlib import Path
+
+from .._data.observed import Observed
 
 # A few minutes, at some nanoseconds a step.
 MAX_STEPS = 5e10
+_PILOT_ROWS = 2000
 
 
 def check_steps(steps: float, request: str, alternative: str) -> None:
@@ -69,3 +73,22 @@ def check_sizes(n_segments: int, n_rows: int, min_length: int = 1) -> None:
     check_steps(10.0 * n_segments * n_rows, request, alternative)
     check_min_length(min_length, n_rows, n_segments - 1)
     check_memory(4.0 * n_segments * n_rows + 12.0 * n_segments**2, request, alternative)
+
+
+def check_stretches(
+    observed: Observed, n_changes: Callable[[Observed], int], step_cost: float, alternative: str
+) -> None:
+    """Refuse a solver that is quadratic in the length of a segment, if those look too long.
+
+    A few thousand rows are solved at ever wider spacing, until they show changes.
+    """
+    n_rows, stride = len(observed), 1
+    length = float(n_rows)
+    while step_cost * n_rows * length / 2 > MAX_STEPS and stride * _PILOT_ROWS < 8 * n_rows:
+        first = max(n_rows - stride * _PILOT_ROWS, 0) // 2
+        pilot = observed.some(slice(first, first + stride * _PILOT_ROWS, stride))
+        if found := n_changes(pilot):
+            length = min(length, len(pilot) * stride / (found + 1))
+        stride *= 4
+    request = f"With segments of about {length:.0f} rows, a signal of {n_rows}"
+    check_steps(step_cost * n_rows * length / 2, request, alternative)

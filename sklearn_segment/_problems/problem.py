@@ -44,10 +44,21 @@ class LossChoice(NamedTuple):
                 f"loss={self.name!r} takes one column, not {observed.n_columns}. "
                 f"Several are possible with a loss in {possible}."
             )
+        if not loss.fewest_columns <= observed.n_columns <= loss.most_columns:
+            raise ValueError(
+                f"loss={self.name!r} takes {loss.fewest_columns} to {loss.most_columns} columns, "
+                f"not {observed.n_columns} (n_features = {observed.n_columns})."
+            )
+        if loss.greatest < math.inf and observed.values.max() > loss.greatest:
+            row = int(np.argmax(observed.values > loss.greatest))
+            raise ValueError(
+                f"loss={self.name!r} takes proportions, with the trials as weights, but row "
+                f"{observed.rows[row]} is {observed.values[row]}."
+            )
         if loss.nonnegative and observed.values.min() < 0:
             row = int(np.argmax(observed.values < 0))
             raise ValueError(
-                f"Negative values in data: loss={self.name!r} is for counts, but row "
+                f"Negative values in data: loss={self.name!r} takes none, but row "
                 f'{observed.rows[row]} is {observed.values[row]}. Use loss="square".'
             )
 
@@ -183,6 +194,8 @@ class Problem(ABC):
             parameters,
             peaks,
             loss_name=self.choice.name,
+            _options=self.choice.like(self.loss).options,
+            _min_length=self.min_length,
             **penalties,
         )
 

@@ -25,7 +25,9 @@ class Report:
     rows: Columns | None
 
     @classmethod
-    def of(cls, result: Segmentation, number: int, per_row: bool = False) -> Self:
+    def of(
+        cls, result: Segmentation, number: int, per_row: bool = False, level: float | None = None
+    ) -> Self:
         signal = result.signal
         name = f"signal{number}" if signal.name is None else str(signal.name)
         return cls(
@@ -34,7 +36,7 @@ class Report:
             signal.contig or name,
             signal._one_based,
             result.loss_name,
-            result._segment_columns(),
+            result._segment_columns(level),
             _measured(result),
             None if result._peaks is None else result._peak_columns(enrichment=True),
             _rows(result) if per_row else None,

@@ -42,6 +42,7 @@ def write_bed(
     segmentations: Segmentation | Iterable[Segmentation],
     *,
     format: str | None = None,
+    intervals: float | None = None,
 ) -> None:
     """Write peaks or segments to a file, whole or not at all.
 
@@ -70,14 +71,17 @@ def write_bed(
         - ``"csv"``, ``"tsv"``: ``signal`` and the columns of ``peaks_to_frame(enrichment=True)``
           or, for a changepoint model, of ``to_frame``. Several samples add ``sample`` and
           ``contig``, and several losses add ``loss``.
+    intervals : float, optional
+        A confidence. A table of segments then has ``earliest`` and ``latest`` for each start.
     """
     format = choose_format(path, format, "bed")
+    check_room_for_intervals(intervals, format)
     results = [segmentations] if isinstance(segmentations, Segmentation) else segmentations
     reports = []
     for i, result in enumerate(results):
         if not isinstance(result, Segmentation):
             raise TypeError(f"Write what segment() returns, not a {type(result).__name__}.")
-        reports.append(Report.of(result, i))
+        reports.append(Report.of(result, i, level=intervals))
     text = as_text(reports, format)
     if isinstance(path, str | os.PathLike):
         with written_whole(path) as temporary:
@@ -97,6 +101,11 @@ def choose_format(path: Any, format: str | None, default: str) -> str:
     if suffix.lower() in _NOT_WRITTEN:
         raise ValueError(f".{suffix} files cannot be written; use one of {', '.join(FORMATS)}.")
     return _BY_LOWER_CASE.get(suffix.lower(), default)
+
+
+def check_room_for_intervals(level: float | None, format: str) -> None:
+    if level is not None and format not in ("csv", "tsv"):
+        raise ValueError(f"Intervals are written to csv or tsv, not {format}.")
 
 
 def save(path: Path, text: str) -> None:

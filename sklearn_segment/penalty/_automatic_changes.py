@@ -6,7 +6,7 @@ import numpy as np
 
 from .._data.observed import Observed
 from .._data.signal import Signal
-from .._noise import held_values, noise_variance, without_far_levels
+from .._noise import dependence, held_values, noise_variance, without_far_levels
 from ._criterion import Criterion, Verdict, fits_spikes, without_spikes
 from ._solvable import Pose, Problem
 
@@ -20,6 +20,8 @@ _MOST_QUADRATIC_STEPS = 5e9  # some seconds
 
 def automatic_penalty(problem: Problem, pose: Pose) -> float:
     """Schwarz's where the noise is independent, and a higher one where that finds too much."""
+    if (series := problem.loss.noise_series()) is not None:
+        return problem.schwarz_penalty() * dependence(series)
     observed, loss = problem.observed, problem.loss_name
     if (nearer := _without_far_levels(observed)) is not observed:
         problem = pose(observed := nearer, 1, loss)

@@ -38,6 +38,8 @@ class SegmentationDisplay(Display):
         Labels to draw and to judge the model by.
     region : (start, end), optional
         The positions to show; by default all.
+    intervals : float, optional
+        A confidence, at which to shade where each change may lie.
 
     Attributes
     ----------
@@ -47,14 +49,20 @@ class SegmentationDisplay(Display):
         The figure.
     """
 
-    region = None  # for those that were stored without it
+    region = intervals = None  # for those that were stored without them
 
     def __init__(
-        self, segmentation: Segmentation, *, labels: Any = None, region: Any = None
+        self,
+        segmentation: Segmentation,
+        *,
+        labels: Any = None,
+        region: Any = None,
+        intervals: float | None = None,
     ) -> None:
         self.segmentation = segmentation
         self.labels = labels
         self.region = region
+        self.intervals = intervals
 
     @classmethod
     def from_estimator(cls, estimator: Any, X: Any, y: Any = None, *, ax: Any = None) -> Self:
@@ -98,7 +106,7 @@ class SegmentationDisplay(Display):
         signal, scale = result.signal, Scale()
         ax = self._start(ax, (9, 3.2))
         edges = signal._edges(np.arange(len(signal) + 1))
-        for column in counted_columns(signal):
+        for column in counted_columns(signal)[: 1 if "intercept" in result._parameters else None]:
             scale.add_values(*draw_values(ax, edges, column, signal._is_runs))
         scale.add_model(result)
         ax.plot(*model_line(result, edges), color=BLUE, linewidth=1.8, zorder=3, label="model")
@@ -108,6 +116,14 @@ class SegmentationDisplay(Display):
             style = {"color": BLUE, "linewidth": 0.8, "linestyle": ":", "label": "changepoint"}
             ax.vlines(edges[result.indices], 0, 1, transform=ax.get_xaxis_transform(), **style)
         _draw_probabilities(ax, result)
+        if self.intervals is not None:
+            whole = self.segmentation
+            spans = whole.signal._edges(whole._interval_rows(self.intervals).ravel()).reshape(-1, 2)
+            style = {"color": BLUE, "alpha": 0.2, "label": f"{self.intervals:.0%} interval"}
+            for span in spans[(spans[:, 1] >= edges[0]) & (spans[:, 0] <= edges[-1])][
+                :_MOST_CHANGE_LINES
+            ]:
+                ax.axvspan(*span, **style)
         if limits is not None and len(labels):
             labels = labels.take((labels.end > limits[0]) & (labels.start < limits[1]))
         self._draw_labels(ax, labels)

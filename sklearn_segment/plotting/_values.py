@@ -42,6 +42,8 @@ def counted_columns(signal: Signal) -> np.ndarray:
 
 def model_line(result: Segmentation, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The corners of the fitted values, given where each row begins."""
+    if "intercept" in result._parameters:
+        return edges[:-1], result._fitted()[:, 0]
     bounds = result._bounds()
     ends = np.column_stack([bounds[:-1], bounds[1:] - 1]).ravel()
     sloped = "slope" in result._parameters

@@ -28,13 +28,13 @@ from sklearn_segment._data.observed import Observed
 from sklearn_segment._numbers import median_of_five
 from sklearn_segment._problems.problem import LossChoice
 from sklearn_segment._solvers.baselines.bottom_up import merge_greedily
-from sklearn_segment._solvers.registry import LOSSES
 from sklearn_segment.datasets import fetch_lopart, make_changepoints, make_peaks
 from sklearn_segment.io import write_bed
 from sklearn_segment.metrics import label_accuracy_score, label_roc_auc_scorer
 
 import oracles
 from real_data import data_file
+from registry import LOSSES
 
 X, Y = make_changepoints(60, artefacts=3, random_state=1)
 TRAIN, TEST = (X[:40], Y[:40]), (X[40:], Y[40:])

@@ -15,9 +15,8 @@ from sklearn_segment import (
     Signal,
     UpDownPeakSegmenter,
 )
-from sklearn_segment._solvers.registry import LOSSES
 
-from registry import SEGMENTERS
+from registry import LOSSES, SEGMENTERS
 
 
 def test_a_change_lands_before_the_tied_rows():

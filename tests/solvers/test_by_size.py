@@ -15,9 +15,9 @@ SOLVERS = [(name, algorithm) for name, loss in LOSSES.items() for algorithm in l
 
 def random_case(rng, loss, longest):
     n = int(rng.integers(3, longest + 1))
-    x = oracles.random_values(rng, n, LOSSES[loss].nonnegative)
+    x = oracles.values_for(rng, n, loss)
     signal = Signal(x, weights=oracles.random_weights(rng, n))
-    length = max(int(rng.integers(1, 4)), LOSSES[loss].min_rows)
+    length = max(int(rng.integers(1, 4)), oracles.shortest(loss))
     return signal, length, oracles.segment_cost(loss, x, signal.weights)
 
 
@@ -27,7 +27,7 @@ def test_every_size_equals_enumeration(rng, loss, algorithm):
         signal, length, cost = random_case(rng, loss, 9)
         n = len(signal)
         model = SegmentNeighborhood(
-            n, loss=loss, algorithm=algorithm, min_segment_length=length, **oracles.OPTIONS
+            n, loss=loss, algorithm=algorithm, min_segment_length=length, **oracles.options(loss)
         )
         best = np.full(n // length, np.inf)
         for changes in oracles.segmentations(n, length):
@@ -61,7 +61,7 @@ def test_isotonic_equals_enumeration(rng, loss, constraint, direction):
                     best[k], oracles.constrained_loss(cost, x, w, changes, [direction] * k)
                 )
         path = SegmentNeighborhood(
-            4, constraint=constraint, loss=loss, min_segment_length=length, **oracles.OPTIONS
+            4, constraint=constraint, loss=loss, min_segment_length=length, **oracles.options(loss)
         ).path(signal)
         np.testing.assert_allclose([each.loss for each in path], best, atol=1e-8)
         for each in path:
@@ -72,11 +72,11 @@ def test_isotonic_equals_enumeration(rng, loss, constraint, direction):
 @pytest.mark.parametrize("loss", MEAN_LOSSES)
 def test_longer_isotonic_models_equal_the_recursion_on_a_grid(rng, loss):
     for _ in range(5):
-        x = oracles.random_values(rng, 200, True) + np.arange(200) // 50
+        x = np.sort(abs(oracles.values_for(rng, 200, loss)).reshape(4, 50), axis=0).ravel()
         signal = Signal(x, weights=oracles.random_weights(rng, 200))
-        path = SegmentNeighborhood(6, constraint="increasing", loss=loss, **oracles.OPTIONS).path(
-            signal
-        )
+        path = SegmentNeighborhood(
+            6, constraint="increasing", loss=loss, **oracles.options(loss)
+        ).path(signal)
         expected = oracles.rising_losses(loss, x, signal.weights, 6)
         np.testing.assert_allclose([each.loss for each in path], expected, rtol=1e-9)
 
@@ -106,7 +106,7 @@ def test_each_binary_split_is_the_best_single_step(rng, loss):
     for _ in range(15):
         signal, length, cost = random_case(rng, loss, 24)
         n = len(signal)
-        model = BinarySegmentation(loss=loss, min_segment_length=length, **oracles.OPTIONS)
+        model = BinarySegmentation(loss=loss, min_segment_length=length, **oracles.options(loss))
         path = model.path(signal)
         for before, after in pairwise(path):
             old = set(before.indices.tolist())

@@ -20,7 +20,7 @@ def cost_of(result):
 
 def check_against_enumeration(rng, loss, algorithm, n_columns=1, longest_minimum=3):
     n = int(rng.integers(2, 11))
-    columns = [oracles.random_values(rng, n, LOSSES[loss].nonnegative) for _ in range(n_columns)]
+    columns = [oracles.values_for(rng, n, loss) for _ in range(n_columns)]
     x = columns[0] if n_columns == 1 else np.column_stack(columns)
     w = oracles.random_weights(rng, n)
     positions = np.cumsum(rng.integers(1, 4, n)) if loss == "linear" else np.arange(n)
@@ -28,13 +28,13 @@ def check_against_enumeration(rng, loss, algorithm, n_columns=1, longest_minimum
     if rng.random() < 0.3:
         start = int(rng.integers(n - 1))
         labels.append((start, min(n, start + 3), 0, 0))  # which may overlap the others
-    length = min(n, max(int(rng.integers(1, longest_minimum + 1)), LOSSES[loss].min_rows))
+    length = min(n, max(int(rng.integers(1, longest_minimum + 1)), oracles.shortest(loss)))
     penalty = rng.choice([0, 0.1, 1, 5, np.inf])
 
     cost = oracles.segment_cost(loss, x, w, positions)
     feasible = [c for c in oracles.segmentations(n, length) if oracles.obeys(c, labels)]
     model = LabeledOptimalPartitioning(
-        penalty, loss=loss, algorithm=algorithm, min_segment_length=length, **oracles.OPTIONS
+        penalty, loss=loss, algorithm=algorithm, min_segment_length=length, **oracles.options(loss)
     )
     signal = Signal(x, weights=w, positions=positions)
     edges = np.append(positions, positions[-1] + 1)
@@ -75,11 +75,15 @@ def test_several_columns_equal_enumeration(rng, algorithm):
 def test_prefix_costs_equal_the_plain_recursion(rng, loss, algorithm):
     n = 22 if loss == "biweight" else 45
     for _ in range(4):
-        x = oracles.random_values(rng, n, LOSSES[loss].nonnegative)
+        x = oracles.values_for(rng, n, loss)
         w, penalty, length = oracles.random_weights(rng, n), rng.exponential(3), rng.choice([2, 5])
-        length = length if rng.random() < 0.5 else LOSSES[loss].min_rows
+        length = max(length if rng.random() < 0.5 else 1, oracles.shortest(loss))
         model = OptimalPartitioning(
-            penalty, loss=loss, algorithm=algorithm, min_segment_length=length, **oracles.OPTIONS
+            penalty,
+            loss=loss,
+            algorithm=algorithm,
+            min_segment_length=length,
+            **oracles.options(loss),
         )
         expected = oracles.unpruned_costs(oracles.segment_cost(loss, x, w), n, penalty, length)
         costs = model.fit(x).prefix_costs(Signal(x, weights=w))
@@ -90,11 +94,14 @@ def test_prefix_costs_equal_the_plain_recursion(rng, loss, algorithm):
 def test_hundreds_of_rows_equal_the_plain_recursion(rng, loss, monkeypatch):
     n = 200 if loss in ("square", "biweight") else 130
     for _ in range(6 if loss == "biweight" else 2):
-        x = oracles.random_values(rng, n, LOSSES[loss].nonnegative)
+        x = oracles.values_for(rng, n, loss)
         signal = Signal(x, weights=oracles.random_weights(rng, n))
         table = oracles.cost_table(loss, x, signal.weights)
         for case in range(8):
-            length, penalty = max([1, 1, 2, 4][case % 4], LOSSES[loss].min_rows), rng.exponential(8)
+            length, penalty = (
+                max([1, 1, 2, 4][case % 4], oracles.shortest(loss)),
+                rng.exponential(8),
+            )
             labels = [e for e in oracles.random_labels(rng, n, 50) if e[1] - e[0] > 4 * length]
             if case >= 4:  # these leave candidates that only their envelope can prune
                 labels = [(a, a + 6, 0, 1) for a in range(0, n - 6, 5)]
@@ -106,17 +113,18 @@ def test_hundreds_of_rows_equal_the_plain_recursion(rng, loss, monkeypatch):
                     loss=loss,
                     algorithm=algorithm,
                     min_segment_length=length,
-                    **oracles.OPTIONS,
+                    **oracles.options(loss),
                 )
                 result = model.fit(signal, oracles.label_table(labels)).segment(signal)
                 assert cost_of(result) == pytest.approx(expected, rel=1e-9, abs=1e-7)
 
 
-@pytest.mark.parametrize("loss", ["square", "poisson"])
+@pytest.mark.parametrize("loss", ["square", "poisson", "binomial", "exponential"])
 @pytest.mark.parametrize("length", [1, 3])
 def test_thinning_by_the_envelope_loses_nothing(rng, simd, loss, length):
     for _ in range(10):
         x = rng.poisson(np.repeat(rng.choice([5, 6], 6), 400)).astype(float)
+        x = {"binomial": 1.0 * (x > 5), "exponential": x + 0.1}.get(loss, x)
         y = oracles.label_table([(a, a + 21, 0, 1) for a in range(0, 2380, 20)])
         model = LabeledOptimalPartitioning(
             rng.exponential(20), loss=loss, min_segment_length=length
@@ -130,14 +138,17 @@ def test_thinning_by_the_envelope_loses_nothing(rng, simd, loss, length):
 
 def compare_with_quadratic(rng, loss, algorithm, lengths):
     n = int(rng.choice([40, 200, 1100]))
-    x = oracles.random_values(rng, n, LOSSES[loss].nonnegative)
+    x = oracles.values_for(rng, n, loss)
     signal = Signal(x, weights=oracles.random_weights(rng, n))
     labels = oracles.random_labels(rng, n, rng.choice([8, 40, 700])) if rng.random() < 0.7 else []
     length = rng.choice(lengths)
     labels = [label for label in labels if label[1] - label[0] > 4 * length or length == 1]
     y = oracles.label_table(labels)
     model = LabeledOptimalPartitioning(
-        rng.choice([0, 0.3, 2, 10, 50]), loss=loss, min_segment_length=length, **oracles.OPTIONS
+        rng.choice([0, 0.3, 2, 10, 50]),
+        loss=loss,
+        min_segment_length=length,
+        **oracles.options(loss),
     )
     pruned = model.set_params(algorithm=algorithm).fit(signal, y).segment(signal)
     plain = model.set_params(algorithm="opart").segment(signal)
@@ -146,11 +157,12 @@ def compare_with_quadratic(rng, loss, algorithm, lengths):
 
 
 @pytest.mark.parametrize(
-    ("loss", "algorithm"), [s for s in SOLVERS if s[1] != "opart" and s[0] != "biweight"]
+    ("loss", "algorithm"),
+    [s for s in SOLVERS if s[1] != "opart" and s[0] not in ("biweight", "rbf")],
 )
 def test_pruning_loses_nothing_on_longer_signals(rng, loss, algorithm):
     for _ in range(30):
-        compare_with_quadratic(rng, loss, algorithm, [LOSSES[loss].min_rows, 2, 7])
+        compare_with_quadratic(rng, loss, algorithm, [oracles.shortest(loss), 3, 7])
 
 
 def test_each_kernel_loses_nothing_on_longer_signals(rng, simd):

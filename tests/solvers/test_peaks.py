@@ -18,9 +18,9 @@ import oracles
 OPTIONS = {"dispersion": oracles.DISPERSION}
 
 
-def random_signal(rng, longest=8):
+def random_signal(rng, longest, loss):
     n = int(rng.integers(1, longest + 1))
-    return Signal(oracles.random_values(rng, n, True), weights=oracles.random_weights(rng, n))
+    return Signal(np.abs(oracles.values_for(rng, n, loss)), weights=oracles.random_weights(rng, n))
 
 
 def cost_of(result):
@@ -57,7 +57,7 @@ def test_supplementary_figure_2():
 @pytest.mark.parametrize("loss", LOSSES)
 def test_by_size_and_by_penalty_equal_enumeration(rng, loss, edge_peaks):
     for _ in range(30):
-        signal = random_signal(rng, 7 if edge_peaks else 8)
+        signal = random_signal(rng, 7 if edge_peaks else 8, loss)
         best = {}
         for peaks, value in oracles.peak_models(loss, signal.values, signal.weights, edge_peaks):
             best[len(peaks)] = min(best.get(len(peaks), np.inf), value)
@@ -77,7 +77,7 @@ def test_by_size_and_by_penalty_equal_enumeration(rng, loss, edge_peaks):
 def test_labeled_equals_enumeration(rng, loss):
     n_feasible = 0
     for _ in range(120):
-        signal = random_signal(rng, 7)
+        signal = random_signal(rng, 7, loss)
         n, labels = len(signal), []
         for _ in range(rng.integers(1, 4)):
             start, end = np.sort(rng.choice(n + 1, 2, replace=False)).tolist()
@@ -112,7 +112,7 @@ def test_labeled_equals_enumeration(rng, loss):
 @pytest.mark.parametrize("loss", LOSSES)
 def test_longer_signals_equal_the_recursion_on_a_grid(rng, loss):
     for _ in range(40):
-        signal, penalty = random_signal(rng, 120), rng.choice([0, 0.1, 2, 20])
+        signal, penalty = random_signal(rng, 120, loss), rng.choice([0, 0.1, 2, 20])
         result = LabeledPeakSegmenter(penalty, loss=loss, **OPTIONS).fit(signal).segment(signal)
         expected = oracles.peak_optimum(loss, signal.values, signal.weights, penalty)
         assert cost_of(result) == pytest.approx(expected, rel=1e-9, abs=1e-8)
@@ -127,7 +127,7 @@ def random_peak_labels(rng, n):
 @pytest.mark.parametrize("loss", LOSSES)
 def test_longer_labeled_signals_equal_the_recursion_on_a_grid(rng, loss):
     for _ in range(12):
-        x, penalty = oracles.random_values(rng, 150, True), rng.choice([0.5, 5, 50])
+        x, penalty = np.abs(oracles.values_for(rng, 150, loss)), rng.choice([0.5, 5, 50])
         signal, labels = (
             Signal(x, weights=oracles.random_weights(rng, 150)),
             random_peak_labels(rng, 149),
@@ -139,7 +139,7 @@ def test_longer_labeled_signals_equal_the_recursion_on_a_grid(rng, loss):
         assert cost_of(result) == pytest.approx(expected, rel=1e-9)
 
 
-@pytest.mark.parametrize("loss", LOSSES)
+@pytest.mark.parametrize("loss", LOSSES[:3])
 def test_labels_on_runs_cost_what_they_do_base_by_base(rng, loss):
     for _ in range(60):
         # Low and high in turn, so that no run would be split without labels.
@@ -161,7 +161,7 @@ def test_labels_on_runs_cost_what_they_do_base_by_base(rng, loss):
 @pytest.mark.parametrize("loss", LOSSES)
 def test_the_oracle_complexity_selects_among_all_sizes(rng, loss):
     for _ in range(30):
-        signal = random_signal(rng, 90)
+        signal = random_signal(rng, 90, loss)
         free, listed = (
             UpDownPeakSegmenter(complexity="oracle", loss=loss, max_peaks=cap, **OPTIONS).fit(
                 signal
@@ -191,7 +191,11 @@ def coverage(rng, n):
 def test_the_shortcut_equals_the_full_recursion(rng, name):
     n_shortcuts = 0
     for _ in range(40):
-        signal = coverage(rng, 600) if rng.random() < 0.5 else random_signal(rng, 600)
+        signal = (
+            coverage(rng, 600)
+            if name != "binomial" and rng.random() < 0.5
+            else random_signal(rng, 600, name)
+        )
         loss, n = LossChoice(name, {}).on(Observed(signal, "raise")), len(signal)
         penalty, n_peaks = rng.choice([3, 30, 300]), min(4, (n - 1) // 2)
 

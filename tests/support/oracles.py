@@ -9,6 +9,11 @@ from scipy.special import xlogy
 DISPERSION = 0.4
 THRESHOLD = 1.25
 OPTIONS = {"dispersion": DISPERSION, "outlier_threshold": THRESHOLD}
+BANDWIDTH = 1.5
+
+
+def options(loss):
+    return OPTIONS | ({"loss_options": {"bandwidth": BANDWIDTH}} if loss == "rbf" else {})
 
 
 def row_losses(loss, x, mean):
@@ -18,6 +23,10 @@ def row_losses(loss, x, mean):
         return mean - xlogy(x, mean)
     if loss == "negative_binomial":
         return (x + 1 / DISPERSION) * np.log1p(DISPERSION * mean) - xlogy(x, mean)
+    if loss == "binomial":
+        return -xlogy(x, mean) - xlogy(1 - x, np.maximum(1 - mean, 0))
+    if loss == "exponential":
+        return np.log(mean) + x / mean
     assert loss == "biweight", f"define the loss {loss} here"
     return np.minimum((x - mean) ** 2, THRESHOLD**2)
 
@@ -37,6 +46,25 @@ def segment_cost(loss, x, w=None, positions=None):
             floor = steps[steps > 1e-9].min() ** 2 / 12 if steps.any() else 1
             variance = max(np.average((xs - mean) ** 2, weights=ws), floor)
             return ws @ (np.log(variance) + (xs - mean) ** 2 / variance)
+        if loss == "variance":
+            return ws.sum() * (np.log(np.average(xs**2, weights=ws)) + 1)
+        if loss == "covariance":
+            steps = np.abs(np.diff(x.reshape(len(x), -1), axis=0))
+            floors = [s[s > 1e-9].min() ** 2 / 12 if s.any() else 1 / 12 for s in steps.T]
+            off = (xs - mean).reshape(len(xs), -1)
+            covariance = off.T @ (off * ws[:, None]) / ws.sum() + np.diag(floors)
+            return ws.sum() * (np.linalg.slogdet(covariance)[1] + len(floors))
+        if loss == "rbf":
+            gaps = (xs[:, None] - xs).reshape(len(xs), len(xs), -1)
+            return (
+                ws.sum() - ws @ np.exp(-(gaps**2).sum(axis=2) / (2 * BANDWIDTH**2)) @ ws / ws.sum()
+            )
+        if loss == "regression":
+            design = np.column_stack([np.ones(len(xs)), xs[:, 1:]]) * np.sqrt(ws)[:, None]
+            response = xs[:, 0] * np.sqrt(ws)
+            return np.sum(
+                (response - design @ np.linalg.lstsq(design, response, rcond=1e-9)[0]) ** 2
+            )
         if loss == "linear":
             design = np.column_stack([np.ones(len(xs)), positions[start:end] - positions[start]])
             fit = np.linalg.lstsq(design * np.sqrt(ws)[:, None], xs * np.sqrt(ws), rcond=None)[0]
@@ -204,6 +232,30 @@ def random_values(rng, n, nonnegative=False):
     values = levels + rng.normal(size=n)
     values = np.round(values) if kind == 2 else values
     return np.abs(values) if nonnegative else values
+
+
+def values_for(rng, n, loss):
+    """Random values of the kind that a loss takes."""
+    if loss in ("covariance", "regression") or (loss == "rbf" and rng.random() < 0.5):
+        return np.column_stack([random_values(rng, n).round(2) for _ in range(2)])
+    values = random_values(
+        rng, n, loss in ("poisson", "negative_binomial", "binomial", "exponential")
+    )
+    if loss == "binomial":
+        return np.minimum(values / 4, 1) if values.max() > 1 else values
+    return np.where(values == 0, 0.1, values) if loss in ("exponential", "variance") else values
+
+
+def shortest(loss):
+    return {"mean_variance": 2, "covariance": 3}.get(loss, 1)
+
+
+def line_loss(x, w, positions, knots):
+    hinges = [np.maximum(positions - positions[k], 0) for k in knots]
+    design = np.column_stack([np.ones(len(x)), positions, *hinges]) * np.sqrt(w)[:, None]
+    return np.sum(
+        (x * np.sqrt(w) - design @ np.linalg.lstsq(design, x * np.sqrt(w), rcond=None)[0]) ** 2
+    )
 
 
 def random_weights(rng, n):

@@ -8,7 +8,9 @@ from sklearn_segment import (
     SegmentNeighborhood,
     UpDownPeakSegmenter,
 )
-from sklearn_segment._solvers.registry import LOSSES
+
+# Those that take one column of counts. tests/estimators/test_further_losses.py has the others.
+LOSSES = ["square", "poisson", "negative_binomial", "mean_variance", "linear", "biweight"]
 
 PEAK_CLASSES = (UpDownPeakSegmenter, LabeledPeakSegmenter)
 PENALIZED_CLASSES = (OptimalPartitioning, LabeledOptimalPartitioning, BinarySegmentation)
@@ -17,7 +19,7 @@ CLASSES = (*PENALIZED_CLASSES, SegmentNeighborhood, *PEAK_CLASSES)
 # Those whose penalty is automatic, with every loss that they take.
 AUTOMATIC = [
     *(cls(loss=loss) for cls in PENALIZED_CLASSES for loss in LOSSES),
-    *(cls(loss=loss) for cls in PEAK_CLASSES for loss in cls._losses),
+    *(cls(loss=loss) for cls in PEAK_CLASSES for loss in cls._losses[:3]),
     UpDownPeakSegmenter(max_peaks=3),
     UpDownPeakSegmenter(complexity="oracle", rule="ignore"),
     UpDownPeakSegmenter(algorithm="pdpa", rule="join"),

@@ -68,8 +68,11 @@ class ChangeCandidates(Candidates):
 
     def features(self) -> np.ndarray:
         table, noise = self.table, self.noise
-        if "variance" in self.problem.loss.fitted:
-            table, noise = np.vstack([table, abs(table - np.median(table))]), np.tile(noise, 2)
+        if {"variance", "covariance"} & set(self.problem.loss.fitted):
+            table, noise = (
+                np.vstack([table, abs(table - np.median(table, 1)[:, None])]),
+                np.tile(noise, 2),
+            )
         unit = self.schwarz / np.log(max(table.shape[1], 2))
         weights = self.problem.observed.weights
         return change_features(table, weights, noise, unit, self.rows, self.merged, self.context)

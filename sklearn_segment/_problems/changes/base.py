@@ -3,9 +3,13 @@
 from abc import abstractmethod
 
 from ..._data.observed import Observed
+from ..._solvers.losses.base import StatisticLoss
 from ..._solvers.registry import LOSSES
 from ...penalty._automatic_changes import automatic_loss, automatic_penalty
+from ..limits import check_steps
 from ..problem import LossChoice, Problem
+
+TOO_LONG = 'Thin the rows or average blocks of them, cut the signal up, or use loss="square".'
 
 
 class ChangeProblem(Problem):
@@ -18,6 +22,9 @@ class ChangeProblem(Problem):
                 name=name if takes_ties or not observed.tied_rows().size else "square"
             )
         super().__init__(observed, loss, min_length)
+        if not (self.has_rivals or isinstance(self.loss, StatisticLoss)):  # a scan is quadratic
+            steps = self.loss.step_cost * len(observed) ** 2
+            check_steps(steps, f"Scanning {len(observed)} rows", TOO_LONG)
 
     def auto_penalty(self) -> float:
         return automatic_penalty(self.unlabeled(), self.pose)

@@ -9,7 +9,7 @@ from ..._solvers.graph.general import solve_graph
 from ..._solvers.partition.program import partition_by_size
 from ..limits import check_sizes, check_steps
 from ..problem import LossChoice, Model, Problem, select
-from .base import ChangeProblem
+from .base import TOO_LONG, ChangeProblem
 from .partitioning import Partitioning
 
 
@@ -47,6 +47,8 @@ class Neighborhoods(ChangeProblem):
                 loss, means = fit_constrained(self.loss, found, np.full(k, self.direction))
                 models.append(Model(found.changes, loss, k, means))
             return models
+        request = f"{n_segments} segments of {n_rows} rows"
+        check_steps(self.loss.step_cost * n_rows**2 * (n_segments - 2) / 2, request, TOO_LONG)
         if self.algorithm == "opart":
             check_steps(
                 (n_segments - 1) * n_rows**2 / 2,

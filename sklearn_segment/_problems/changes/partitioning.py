@@ -11,9 +11,9 @@ from ..._solvers.partition.program import Partitioner
 from ..._solvers.partition.spans import change_spans, free_spans
 from ..._solvers.search.crops import PartitionProber, Prober
 from ..lazy import lazy
-from ..limits import check_min_length, check_sizes, check_steps
+from ..limits import check_min_length, check_sizes, check_steps, check_stretches
 from ..problem import LossChoice, Model, Problem
-from .base import ChangeProblem
+from .base import TOO_LONG, ChangeProblem
 from .constraints import ChangeConstraints, OverlapError
 
 
@@ -76,6 +76,15 @@ class Partitioning(ChangeProblem):
 
     def solve(self, penalty: float) -> Model:
         if self.last is None or self.last[0] != penalty:
+            if self.loss.step_cost:
+                check_stretches(
+                    self.observed,
+                    lambda rows: len(
+                        self.pose(rows, self.min_length, self.loss_name).solve(penalty).changes
+                    ),
+                    self.loss.step_cost,
+                    TOO_LONG,
+                )
             changes, loss = self.partitioner.solve(penalty)
             if changes is None:
                 raise self._unmet()

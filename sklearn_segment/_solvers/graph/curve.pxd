@@ -75,7 +75,9 @@ cdef inline Point find_root(Frame frame, Curve curve, const Point* low, const Po
             curve.total / at.mean if by_mean else curve.weight
         )
         step = -2 * height / (gradient + sign * sqrt(max(step, 0)))
-        if fabs(step * variance) < TANGENT_STEP * min(fabs(at.mean), fabs(frame.level + at.mean)):
+        if fabs(step * variance) < TANGENT_STEP * fabs(at.mean) and variance * 1e-6 > fabs(
+            (<MeanLoss>frame.loss).variance(frame.level + at.mean + step * variance) - variance
+        ):
             return Point(min(max(at.mean + step * variance, left.mean), right.mean),
                          at.natural + step, at.partition + step * at.mean)
         if by_mean and left.mean < at.mean + step * variance < right.mean:

@@ -29,7 +29,10 @@ cdef class Loss:
     options = {}  # the constructor's keywords, with their defaults; each is then an attribute
     fitted = ("mean",)
     multivariate = False
+    fewest_columns, most_columns = 1, INFINITY  # if it is
     nonnegative = False
+    greatest = INFINITY  # value
+    step_cost = 0  # if set, of each pair of rows in a segment, so that too much work is refused
     merges_ties = False  # whether rows at one position may be replaced by their mean
     min_rows = 1
 
@@ -54,6 +57,38 @@ cdef class Loss:
     def schwarz_penalty(self):
         """The penalty for independent noise, in the units of the data."""
         raise NotImplementedError
+
+    def noise_unit(self):
+        """What independent noise takes off the loss, on average, for each parameter."""
+        return self.schwarz_penalty() / (3 * np.log(max(self.n_rows, 2)))
+
+    def noise_series(self):
+        """Series whose dependence raises the automatic penalty. If None, it is chosen by comparing
+        models of levels or lines."""
+
+    def plausible_rows(self, const int64_t[::1] bounds, int64_t min_length, double most,
+                       const unsigned char[::1] tied):
+        """For each inner bound, the first and the last row at which it costs at most so much more
+        than at the best, with the others fixed. It cannot be at a tied row."""
+        cdef int64_t k, t, begin, end
+        cdef vector[double] forward, backward
+        cdef double least
+        result = np.column_stack([bounds[1:bounds.shape[0] - 1]] * 2)
+        cdef int64_t[:, ::1] found = result
+        with nogil:
+            for k in range(found.shape[0]):
+                begin, end, least = bounds[k], bounds[k + 2], INFINITY
+                forward.resize(end - begin)
+                backward.resize(end - begin)
+                self.running_costs(begin, end - begin, 1, forward.data())
+                self.running_costs(end - 1, end - begin, -1, backward.data())
+                for t in range(begin + min_length, end - min_length + 1):
+                    forward[t - begin - 1] += INFINITY if tied[t] else backward[end - t - 1]
+                    least = min(least, forward[t - begin - 1])
+                for t in range(begin + min_length, end - min_length + 1):
+                    if forward[t - begin - 1] <= least + most:
+                        found[k, 0], found[k, 1] = min(found[k, 0], t), max(found[k, 1], t)
+        return result
 
     def fit_segments(self, bounds):
         """The total cost and the `fitted` parameters of the segments between the bounds."""

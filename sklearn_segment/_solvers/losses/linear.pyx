@@ -5,17 +5,11 @@ import numpy as np
 from libc.stdint cimport int64_t
 
 from .base cimport MEAN, WEIGHT, StatisticLoss, merge_means
+from .line cimport CENTER, N_LINE_STATS, RESIDUAL, SLOPE, SPREAD
 
 from ..._noise import noise_about_lines, schwarz_penalty, without_far_levels
 from ..._numbers import exact_level
 from ..partition.candidates import INEQUALITY_PRUNING
-
-
-cdef enum:
-    CENTER = 2  # the mean position
-    SPREAD = 3  # the sum of squares of the positions about it
-    SLOPE = 4
-    RESIDUAL = 5
 
 
 cdef class Linear(StatisticLoss):
@@ -29,7 +23,7 @@ cdef class Linear(StatisticLoss):
         super().__init__(rows)
         self.level = exact_level(self.values)
         self.offsets = rows.offsets()
-        self.n_stats = 6
+        self.n_stats = N_LINE_STATS
 
     cdef void row(self, int64_t t, double* stats) noexcept nogil:
         StatisticLoss.row(self, t, stats)
@@ -61,10 +55,12 @@ cdef class Linear(StatisticLoss):
     cdef double cost(self, const double* stats) noexcept nogil:
         return stats[RESIDUAL]
 
-    def schwarz_penalty(self):
+    def noise_unit(self):
         values = without_far_levels(self.values)
-        noise = noise_about_lines(values, self.weights, np.asarray(self.offsets))
-        return schwarz_penalty(4 * noise, self.n_rows)
+        return noise_about_lines(values, self.weights, np.asarray(self.offsets))
+
+    def schwarz_penalty(self):
+        return schwarz_penalty(4 * self.noise_unit(), self.n_rows)
 
     def parameters(self, stats):
         line = {"slope": stats[:, <int>SLOPE].copy(), "center": stats[:, <int>CENTER].copy()}

@@ -7,7 +7,7 @@ from libc.stdint cimport int64_t
 
 from .base cimport MEAN, WEIGHT, StatisticLoss, merge_means
 
-from ..._noise import resolution, schwarz_penalty
+from ..._noise import resolution, schwarz_penalty, typical_weight
 from ..._numbers import exact_level
 from ..partition.candidates import INEQUALITY_PRUNING
 
@@ -47,9 +47,11 @@ cdef class MeanVariance(StatisticLoss):
             return stats[WEIGHT] * (log(variance) + 1)
         return stats[WEIGHT] * (log(self.least_variance) + variance / self.least_variance)
 
+    def noise_unit(self):
+        return typical_weight(self.weights)
+
     def schwarz_penalty(self):
-        weight = 1 if self.weights is None else np.median(self.weights)
-        return schwarz_penalty(4 * weight, self.n_rows)
+        return schwarz_penalty(4 * self.noise_unit(), self.n_rows)
 
     def parameters(self, stats):
         variances = np.maximum(stats[:, <int>SQUARES] / stats[:, <int>WEIGHT], self.least_variance)

@@ -98,6 +98,19 @@ cdef class Square(MeanLoss):
         stats[WEIGHT], stats[MEAN], stats[MEAN + 1] = n, (x[0] - self.level) + mean, squares
         return pace(&self.work, n)
 
+    cdef int running_costs(self, int64_t first, int64_t count, int step, double* out) \
+            except -1 nogil:
+        if self.w != NULL or self.n_columns > 1:
+            return StatisticLoss.running_costs(self, first, count, step, out)
+        cdef double total = 0, squares = 0, gap
+        cdef int64_t i
+        for i in range(count):  # about the first row, and so no division waits for another
+            gap = i * (self.x[first + i * step] - self.x[first]) - total
+            squares += gap * gap / max(<double>i * (i + 1), 1)
+            total += self.x[first + i * step] - self.x[first]
+            out[i] = squares
+        return pace(&self.work, count)
+
     cdef int best_split(self, int64_t begin, int64_t end, int64_t min_length, Split* best) \
             except -1 nogil:
         if self.w != NULL or self.n_columns > 1:
@@ -126,6 +139,9 @@ cdef class Square(MeanLoss):
             done += STRIDE
         best[0] = Split(begin + best_k if best_k else 0, n * highest)
         return pace(&self.work, n)
+
+    def noise_unit(self):
+        return max(noise_variance(column, self.weights) for column in self._columns())
 
     def schwarz_penalty(self):
         noise = [noise_variance(column, self.weights) for column in self._columns()]
