@@ -9,10 +9,12 @@ import sys
 
 from sklearn_segment import (
     BinarySegmentation,
+    ContinuousPiecewiseLinear,
     LabeledOptimalPartitioning,
     LabeledPeakSegmenter,
     OptimalPartitioning,
     SegmentNeighborhood,
+    SupervisedSegmenter,
     UpDownPeakSegmenter,
 )
 from sklearn_segment.datasets import make_changepoints, make_peaks
@@ -34,9 +36,19 @@ for model, (X, y) in [
     (LabeledPeakSegmenter(broad=True), peaks),
     (OptimalPartitioning("learn", loss="auto"), changes),
     (LabeledPeakSegmenter("learn"), contigs),
+    (
+        SupervisedSegmenter(LabeledOptimalPartitioning()),
+        make_changepoints(12, n_points=300, artefacts=3, random_state=0),
+    ),
+    (SupervisedSegmenter(), make_peaks(8, n_bases=8000, enrichment=2, random_state=0)),
+    (ContinuousPiecewiseLinear("learn"), changes),
+    (OptimalPartitioning("learn", loss="rbf", loss_options={"bandwidth": 2}), changes),
 ]:
     model.fit(X, y)
-    curve, path = model.error_curves(X[0], y[0]), model.path(X[0], max_segments=15)
+    curve, path = (
+        model.error_curves(X[0], y[0]),
+        getattr(model, "segmenter_", model).path(X[0], max_segments=15),
+    )
     results = {"segments": model.segment(X[:2]), "curve": curve, "path": path}
     # Plain copies, to tell whether the results still say what they did.
     tables = [each.to_frame().to_dict("list") for each in (results["segments"][0], curve, path)]

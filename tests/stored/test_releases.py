@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from sklearn.base import clone
 
 
-@pytest.mark.parametrize(("name", "n_models"), [("first", 6), ("second", 8)])
+@pytest.mark.parametrize(("name", "n_models"), [("first", 6), ("second", 8), ("third", 12)])
 def test_stored_estimators_and_results(name, n_models):
     with lzma.open(Path(__file__).with_name(f"{name}.pickle.xz")) as file:
         stored = pickle.load(file)
@@ -24,6 +24,8 @@ def test_stored_estimators_and_results(name, n_models):
                 continue
             assert_allclose(now.changepoints, then.changepoints, rtol=0)
             assert (now.penalty, now.loss) == pytest.approx((then.penalty, then.loss))
+            if then.probabilities is not None:
+                assert_allclose(now.probabilities, then.probabilities, atol=1e-6)
         results = each["segments"][0], each["curve"], each["path"]
         for result, table in zip(results, each["tables"], strict=True):
             pd.testing.assert_frame_equal(result.to_frame(), pd.DataFrame(table), check_dtype=False)

@@ -9,7 +9,14 @@ from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
 from .base cimport MEAN, WEIGHT, StatisticLoss
-from .scatter cimport MOST_COLUMNS, MOST_PRODUCTS, eliminate, merge_scatters, n_products, scatter_row
+from .scatter cimport (
+    MOST_COLUMNS,
+    MOST_PRODUCTS,
+    eliminate,
+    merge_scatters,
+    n_products,
+    scatter_row,
+)
 
 from ..._noise import resolution, typical_weight
 from ..partition.candidates import INEQUALITY_PRUNING

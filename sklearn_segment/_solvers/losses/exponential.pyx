@@ -1,4 +1,4 @@
-"""The losses of a scale, w (log m + z / m): of waiting times z, or of squares about a known mean."""
+"""The losses of a scale, w (log m + z / m): of waiting times z, or squares about a known mean."""
 
 from numbers import Real
 from types import SimpleNamespace
@@ -70,7 +70,7 @@ cdef class Variance(Exponential):
 
 
 def without_zeros(values, weights, share):
-    """Zeros would have a loss of minus infinity. They get what rounding to the least value hides."""
+    """A zero would lose minus infinity. It gets what rounding to the least value hides."""
     is_zero = values <= 1e-30 * np.median(values)
     if is_zero.any():
         values = np.where(is_zero, values[~is_zero].min(initial=np.inf) / share, values)

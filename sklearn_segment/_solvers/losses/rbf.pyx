@@ -1,5 +1,5 @@
 """The kernel loss (Arlot, Celisse and Harchaoui, 2019): the square loss in the feature space of a
-Gaussian kernel k. A segment of weight W loses the sum of w w' (1 - k) over all its pairs, over W."""
+Gaussian kernel k. A segment of weight W loses the sum of w w' (1 - k) over its pairs, over W."""
 
 import numpy as np
 
@@ -109,8 +109,8 @@ cdef class KernelLayer(Layer):
 
 
 cdef class Kernel(Loss):
-    """k = exp(-d^2 / (2 bandwidth^2)). By default each column is scaled by the median distance of its
-    rows, and then all by theirs."""
+    """k = exp(-d^2 / (2 bandwidth^2)). By default each column is scaled by the median distance of
+    its rows, and then all by theirs."""
 
     cdef readonly object bandwidth
     cdef const double[:, ::1] scaled  # a row for each column, so that k = exp(-d^2)

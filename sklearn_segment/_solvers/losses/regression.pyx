@@ -8,7 +8,14 @@ from libc.stdint cimport int64_t
 
 from ..core.tolerances cimport SAFE_SUM
 from .base cimport MEAN, WEIGHT, StatisticLoss
-from .scatter cimport MOST_COLUMNS, MOST_PRODUCTS, eliminate, merge_scatters, n_products, scatter_row
+from .scatter cimport (
+    MOST_COLUMNS,
+    MOST_PRODUCTS,
+    eliminate,
+    merge_scatters,
+    n_products,
+    scatter_row,
+)
 
 from ..._noise import local_residuals
 from ..partition.candidates import INEQUALITY_PRUNING
@@ -87,8 +94,10 @@ cdef class Regression(StatisticLoss):
             products += stats[:, :1, None] * means[:, :, None] * means[:, None]
         scales = np.sqrt(np.einsum("kii->ki", products[:, :d, :d])) + 1e-150
         inverse = np.linalg.pinv(products[:, :d, :d] / scales[:, None] / scales[:, :, None], 1e-12)
-        slopes = np.einsum("kij,kj->ki", inverse, products[:, :d, d] / scales) / scales + self.common
-        means = self.centers + np.column_stack([means[:, d] + means[:, :d] @ self.common, means[:, :d]])
+        slopes = np.einsum("kij,kj->ki", inverse, products[:, :d, d] / scales) / scales
+        slopes += self.common
+        response = means[:, d] + means[:, :d] @ self.common
+        means = self.centers + np.column_stack([response, means[:, :d]])
         intercepts = (means[:, 0] - (means[:, 1:] * slopes).sum(axis=1)) * self.intercept
         named = {f"coefficient_{j + 1}": slopes[:, j] for j in range(d)}
         return {"mean": means, "intercept": intercepts} | named
