@@ -90,7 +90,7 @@ def test_plot(run, tmp_path):
         ("changepoints signals.csv -o signals.csv", "named twice"),
         ("changepoints signals.csv -o no/out.csv", "No such folder"),
         ("changepoints signals.csv --model labels.csv", "not a saved segmenter"),
-        ("peaks signals.csv -o out.bed --save-model model.pkl", "is for counts"),
+        ("peaks signals.csv -o out.bed --save-model model.pkl", "takes none, but row 0"),
         ("peaks signals.csv --labels labels.csv", "takes labels about peaks"),
         ("evaluate signals.csv", "--labels"),
         ("evaluate signals.csv --labels labels.csv", "labeled signals, 4; got 5"),

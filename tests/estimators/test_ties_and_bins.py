@@ -40,7 +40,7 @@ def test_the_optimum_among_models_that_split_no_tie(rng, loss):
             for changes in combinations(allowed, k)
         ]
         bounds = [each for each in bounds if np.diff(each).min() >= plain.min_rows]
-        costs = np.array([plain.fit_segments(each)[0] for each in bounds])
+        costs = np.array([plain.fit_segments(each)[0] + plain.constant for each in bounds])
         sizes = np.array([len(each) - 1 for each in bounds])
         result = model.segment(signal)
         assert result.loss + 2 * result.n_segments == pytest.approx(min(costs + 2 * sizes))

@@ -20,6 +20,7 @@ const ask = async (name, body = {}) => (await fetched(name, {method: "POST", bod
 
 class Page {
   panels = [];
+  pending = 0; // edits not yet answered
   region = null;
   selected = null;
   suggested = null;
@@ -93,7 +94,7 @@ class Page {
       )));
     }
     $("undo").disabled = !status.can_undo;
-    document.body.dataset.busy = busy;
+    document.body.dataset.busy = busy || this.pending > 0;
     this.advise();
   }
 
@@ -123,9 +124,11 @@ class Page {
 
   // Edits are sent in order, each once the one before is drawn.
   act(action) {
+    this.pending++;
+    document.body.dataset.busy = true;
     this.edits = this.edits.then(() => this.attempt(async () => {
       this.notice = null;
-      await action();
+      await action().finally(() => this.pending--);
       await this.refresh();
     }));
   }
