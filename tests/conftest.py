@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sklearn_segment._cli import main
-from sklearn_segment._solvers.partition.square.vector_layer import instruction_set
+from sklearn_segment._solvers.partition.vector.vector_layer import instruction_set
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 

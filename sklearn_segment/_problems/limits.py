@@ -78,17 +78,32 @@ def check_sizes(n_segments: int, n_rows: int, min_length: int = 1) -> None:
 def check_stretches(
     observed: Observed, n_changes: Callable[[Observed], int], step_cost: float, alternative: str
 ) -> None:
-    """Refuse a solver that is quadratic in the length of a segment, if those look too long.
+    """Refuse a solver that is quadratic in the length of a segment, if those look too long."""
+    n_rows = len(observed)
+    length = _segment_length(observed, n_changes, 2 * MAX_STEPS / (step_cost * n_rows))
+    request = f"With segments of about {length:.0f} rows, a signal of {n_rows}"
+    check_steps(step_cost * n_rows * length / 2, request, alternative)
 
-    A few thousand rows are solved at ever wider spacing, until they show changes.
-    """
+
+def check_candidates(
+    observed: Observed, n_changes: Callable[[Observed], int], n_bytes: int, alternative: str
+) -> None:
+    """Refuse a solver that keeps so many bytes for each row of a segment, if they look too long."""
+    if n_bytes * len(observed) > 1e8:
+        length = _segment_length(observed, n_changes, memory_limit() / n_bytes)
+        check_memory(n_bytes * length, f"Segments of about {length:.0f} rows", alternative)
+
+
+def _segment_length(
+    observed: Observed, n_changes: Callable[[Observed], int], short_enough: float
+) -> float:
+    """A few thousand rows are solved at ever wider spacing, until they show enough changes."""
     n_rows, stride = len(observed), 1
     length = float(n_rows)
-    while step_cost * n_rows * length / 2 > MAX_STEPS and stride * _PILOT_ROWS < 8 * n_rows:
+    while length > short_enough and stride * _PILOT_ROWS < 8 * n_rows:
         first = max(n_rows - stride * _PILOT_ROWS, 0) // 2
         pilot = observed.some(slice(first, first + stride * _PILOT_ROWS, stride))
         if found := n_changes(pilot):
             length = min(length, len(pilot) * stride / (found + 1))
         stride *= 4
-    request = f"With segments of about {length:.0f} rows, a signal of {n_rows}"
-    check_steps(step_cost * n_rows * length / 2, request, alternative)
+    return length

@@ -12,10 +12,9 @@ from ._solvable import Pose, Problem
 
 _FEWEST_ROWS = 12
 # Beyond the first, a quick test may vouch for independence. Blocks of rows are averaged beyond the
-# second, or beyond the first where the solver is quadratic in the length of a segment.
+# second, or beyond the first where the solver has no functional pruning.
 _LONG, _LONGEST = 5_000, 100_000
 _LEAST_SPREAD = 0.1  # deviance for each row, as where half of the rows have 1.5 times the deviation
-_MOST_QUADRATIC_STEPS = 5e9  # some seconds
 
 
 def automatic_penalty(problem: Problem, pose: Pose) -> float:
@@ -40,8 +39,8 @@ def automatic_penalty(problem: Problem, pose: Pose) -> float:
         if "variance" in problem.loss.fitted:  # averages of rows would have other variances
             shared = min(max(criterion.correlation(model), 0), 0.99)
             return least * ((1 + shared) / (1 - shared)) ** 2
-        is_quadratic = observed.n_columns > 1 or "fpop" not in problem.loss.layers
-        if (size := -(-len(observed) // (_LONG if is_quadratic else _LONGEST))) > 1:
+        is_slower = observed.n_columns > 1 or "fpop" not in problem.loss.layers
+        if (size := -(-len(observed) // (_LONG if is_slower else _LONGEST))) > 1:
             blocks = _averaged(observed, np.arange(0, len(observed), size))
             return max(least, automatic_penalty(pose(blocks, size, loss), pose))
     return criterion.verdict(least).penalty
@@ -74,7 +73,7 @@ def automatic_loss(observed: Observed, pose: Pose) -> str:
     for loss, least in [("linear", margin), ("mean_variance", margin + _LEAST_SPREAD * len(rows))]:
         rival = verdict(loss)
         rival = rival._replace(price=rival.price + least)
-        if rival.beats(best) and n_rows**2 / (rival.n_changes + 1) <= _MOST_QUADRATIC_STEPS:
+        if rival.beats(best):
             costs[loss] = rival.cost
     return min(costs, key=costs.__getitem__)
 

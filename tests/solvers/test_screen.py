@@ -1,4 +1,4 @@
-"""The changes that the square loss rules out in advance are never optimal."""
+"""The changes that the screen rules out in advance are never optimal."""
 
 import numpy as np
 import pytest
@@ -38,6 +38,63 @@ def test_few_rows_of_noise_reach_the_solver(rng, simd, weighted):
     problem = Partitioning(Observed(signal, "raise"), LossChoice("square", {}), 1, "auto")
     problem.solve(25)
     assert 0 < problem.partitioner.n_rows_solved < 2000
+
+
+FAMILIES = {
+    "poisson": lambda rng, means: rng.poisson(means),
+    "negative_binomial": lambda rng, means: rng.poisson(rng.gamma(5, means / 5)),
+    "exponential": lambda rng, means: rng.exponential(means),
+    "variance": lambda rng, means: rng.normal(0, np.sqrt(means)),
+    "binomial": lambda rng, means: rng.binomial(9, means / (1 + means)) / 9,
+}
+
+
+@pytest.mark.parametrize("loss", FAMILIES)
+def test_many_rows_of_every_family_are_ruled_out(rng, simd, loss):
+    signal = Signal(FAMILIES[loss](rng, np.full(20_000, 1.5 if loss == "binomial" else 9)))
+    problem = Partitioning(Observed(signal, "raise"), LossChoice(loss, {}), 1, "auto")
+    problem.solve(25)
+    assert 0 < problem.partitioner.n_rows_solved < (14_000 if loss == "variance" else 10_000)
+
+
+@pytest.mark.parametrize("loss", FAMILIES)
+def test_faint_changes_survive_in_every_family(rng, simd, loss):
+    for _ in range(40):
+        n = int(rng.choice([30, 300, 2500]))
+        logs = np.sin(faint_segments(rng, n, 1)) * rng.choice([0.3, 1, 5])
+        means = np.exp(logs) * rng.choice([0.1, 1, 30])
+        x = FAMILIES[loss](rng, means)
+        if rng.random() < 0.5:  # without noise, the margins alone decide
+            x = {"binomial": means / (1 + means), "variance": np.sqrt(means)}.get(loss, means)
+        signal = Signal(x, weights=oracles.random_weights(rng, n))
+        labels = oracles.random_labels(rng, n, rng.choice([60, 400])) if rng.random() < 0.3 else []
+        model = LabeledOptimalPartitioning(rng.choice([0.1, 1, 3, 10, 30]), loss=loss)
+        screened, plain = costs(model, signal, oracles.label_table(labels))
+        assert screened == pytest.approx(plain, rel=1e-11, abs=1e-9)
+
+
+@pytest.mark.parametrize("loss", ["poisson", "negative_binomial", "exponential", "binomial"])
+@pytest.mark.parametrize("length", [1, 3, 7])
+@pytest.mark.parametrize(
+    "levels", [(0.4, 0.41, 0.01), (0.4, 0.39, 0.99), (0.01, 0.9, 0), (0.9, 0.01, 1), (0.9, 0.99, 0)]
+)
+def test_a_spike_barely_worth_its_penalty_in_every_family(simd, loss, length, levels):
+    counts, options = [200, 1, length, 200], {"loss": loss, "dispersion": 2.0}
+    for share in np.linspace(0.02, 0.98, 25):  # one of these puts a light row at the threshold
+        x = np.repeat([levels[0], share * levels[0] + (1 - share) * levels[1], *levels[1:]], counts)
+        signal = Signal(np.maximum(x, 1e-6), weights=np.repeat([1, 1e-6, 1, 1], counts))
+        plain = OptimalPartitioning(algorithm="pelt", **options).path(signal, 3)[-1]
+        found = OptimalPartitioning(0.99 * plain.max_penalty, **options).fit_predict(signal)
+        assert found.tolist() == plain.changepoints.tolist()
+
+
+@pytest.mark.parametrize("scale", [1e-100, 1e-42, 1e-20, 1e7, 1e19, 1e38, 1e100])
+@pytest.mark.parametrize("loss", ["poisson", "exponential"])
+def test_units_change_nothing_in_other_families(rng, simd, scale, loss):
+    x = rng.gamma(9, np.exp(np.sin(faint_segments(rng, 600, 1))))
+    expected = OptimalPartitioning(2, loss=loss, algorithm="pelt").fit_predict(x)
+    model = OptimalPartitioning(2 * (scale if loss == "poisson" else 1), loss=loss)
+    np.testing.assert_array_equal(model.fit_predict(x * scale), expected)
 
 
 def test_faint_changes_survive(rng, simd):

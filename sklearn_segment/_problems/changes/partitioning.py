@@ -11,7 +11,7 @@ from ..._solvers.partition.program import Partitioner
 from ..._solvers.partition.spans import change_spans, free_spans
 from ..._solvers.search.crops import PartitionProber, Prober
 from ..lazy import lazy
-from ..limits import check_min_length, check_sizes, check_steps, check_stretches
+from ..limits import check_candidates, check_min_length, check_sizes, check_steps, check_stretches
 from ..problem import LossChoice, Model, Problem
 from .base import TOO_LONG, ChangeProblem
 from .constraints import ChangeConstraints, OverlapError
@@ -76,20 +76,21 @@ class Partitioning(ChangeProblem):
 
     def solve(self, penalty: float) -> Model:
         if self.last is None or self.last[0] != penalty:
-            if self.loss.step_cost:
-                check_stretches(
-                    self.observed,
-                    lambda rows: len(
-                        self.pose(rows, self.min_length, self.loss_name).solve(penalty).changes
-                    ),
-                    self.loss.step_cost,
-                    TOO_LONG,
-                )
+            self.check_segments(penalty)
             changes, loss = self.partitioner.solve(penalty)
             if changes is None:
                 raise self._unmet()
             self.last = penalty, Model(changes, loss, len(changes))
         return self.last[1]
+
+    def check_segments(self, penalty: float) -> None:
+        def n_changes(rows: Observed) -> int:
+            return len(self.pose(rows, self.min_length, self.loss_name).solve(penalty).changes)
+
+        if self.loss.step_cost:
+            check_stretches(self.observed, n_changes, self.loss.step_cost, TOO_LONG)
+        if penalty < math.inf:
+            check_candidates(self.observed, n_changes, self.partitioner.bytes_per_row, TOO_LONG)
 
     def on_other_values(self, observed: Observed) -> Problem:
         return Partitioning(observed, self.choice, self.min_length, self.algorithm, self.labels)

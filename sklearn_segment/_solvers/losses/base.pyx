@@ -205,17 +205,24 @@ cdef class MeanLoss(StatisticLoss):
     - `at_natural(level, natural)` gives the same Point from its natural parameter.
     - `variance(mean)` is the derivative of the mean, counted from 0, by the natural parameter.
 
+    If that is (a + b mean) mean, then `variance_terms = (a, b)` lets the screen rule out changes.
+
     Where the terms in x would drown the differences between models, they become the `constant`,
     and a third statistic holds what is left, the deviance. That is exact but slower.
     """
 
     merges_ties = True
+    variance_terms = None
 
     def __init__(self, rows):
         StatisticLoss.__init__(self, rows)
         if self.size_about_zero() > MOST_CANCELLED * self.small_step():
             self.n_stats = DEVIANCE + 1
             self.constant = self.row_constants().sum()
+
+    @property
+    def keeps_deviance(self):
+        return self.n_stats > DEVIANCE
 
     cdef Point at_mean(self, double level, double mean) noexcept nogil:
         return Point(NAN, NAN, NAN)

@@ -10,7 +10,7 @@ from .base cimport MeanLoss, Point
 from .counts cimport log_of
 
 from ..._noise import count_penalty
-from ..partition.candidates import FUNCTIONAL_PRUNING
+from ..partition.pruning import FUNCTIONAL_PRUNING
 
 # Doubles are too sparse near 1 to tell the odds of a mean there, so it is never quite reached.
 NEARLY_ONE = 1 - 1e-13
@@ -20,6 +20,7 @@ cdef class Binomial(MeanLoss):
     layers = FUNCTIONAL_PRUNING
     nonnegative = True
     greatest = 1
+    variance_terms = (1, -1)
 
     def __init__(self, rows):
         values = np.minimum(rows.values, NEARLY_ONE)

@@ -19,7 +19,7 @@ from .scatter cimport (
 )
 
 from ..._noise import resolution, typical_weight
-from ..partition.candidates import INEQUALITY_PRUNING
+from ..partition.pruning import INEQUALITY_PRUNING
 
 
 cdef class Covariance(StatisticLoss):
@@ -34,7 +34,6 @@ cdef class Covariance(StatisticLoss):
     fitted = ("mean", "covariance")
     multivariate = True
     most_columns = MOST_COLUMNS
-    step_cost = 0.2
 
     def __init__(self, rows):
         table = rows.values.reshape(len(rows.values), -1)

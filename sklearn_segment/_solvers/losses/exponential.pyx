@@ -10,12 +10,13 @@ from libc.math cimport log
 from .base cimport MeanLoss, Point
 
 from ..._noise import typical_weight
-from ..partition.candidates import FUNCTIONAL_PRUNING
+from ..partition.pruning import FUNCTIONAL_PRUNING
 
 
 cdef class Exponential(MeanLoss):
     layers = FUNCTIONAL_PRUNING
     nonnegative = True
+    variance_terms = (0, 1)
 
     def __init__(self, rows):
         super().__init__(without_zeros(rows.values, rows.weights, 4))

@@ -9,7 +9,7 @@ from .line cimport CENTER, N_LINE_STATS, RESIDUAL, SLOPE, SPREAD
 
 from ..._noise import noise_about_lines, schwarz_penalty, without_far_levels
 from ..._numbers import exact_level
-from ..partition.candidates import INEQUALITY_PRUNING
+from ..partition.pruning import INEQUALITY_PRUNING
 
 
 cdef class Linear(StatisticLoss):

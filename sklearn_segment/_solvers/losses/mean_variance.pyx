@@ -9,7 +9,7 @@ from .base cimport MEAN, WEIGHT, StatisticLoss, merge_means
 
 from ..._noise import resolution, schwarz_penalty, typical_weight
 from ..._numbers import exact_level
-from ..partition.candidates import INEQUALITY_PRUNING
+from ..partition.pruning import INEQUALITY_PRUNING
 
 
 cdef enum:

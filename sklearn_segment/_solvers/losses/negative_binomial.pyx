@@ -8,7 +8,7 @@ from .base cimport MeanLoss, Point
 from .counts cimport log_of, log_of_one_plus
 
 from ..._noise import count_penalty, neighbours
-from ..partition.candidates import FUNCTIONAL_PRUNING
+from ..partition.pruning import FUNCTIONAL_PRUNING
 
 # The estimate never goes below this, which is Poisson for counts up to a million.
 LEAST_DISPERSION = 1e-8
@@ -43,6 +43,10 @@ cdef class NegativeBinomial(MeanLoss):
 
     cdef double variance(self, double mean) noexcept nogil:
         return mean * (1 + self.dispersion * mean)
+
+    @property
+    def variance_terms(self):
+        return 1, self.dispersion
 
     def row_constants(self):
         """At level 0 the natural parameter is log d too high, to vanish for large means."""

@@ -6,12 +6,13 @@ from .base cimport MeanLoss, Point
 from .counts cimport excess, log_of, log_of_one_plus
 
 from ..._noise import count_penalty
-from ..partition.candidates import FUNCTIONAL_PRUNING
+from ..partition.pruning import FUNCTIONAL_PRUNING
 
 
 cdef class Poisson(MeanLoss):
     layers = FUNCTIONAL_PRUNING
     nonnegative = True
+    variance_terms = (1, 0)
 
     cdef Point at_mean(self, double level, double mean) noexcept nogil:
         if level == 0:

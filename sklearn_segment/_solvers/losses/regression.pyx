@@ -18,7 +18,7 @@ from .scatter cimport (
 )
 
 from ..._noise import local_residuals
-from ..partition.candidates import INEQUALITY_PRUNING
+from ..partition.pruning import INEQUALITY_PRUNING
 
 
 cdef class Regression(StatisticLoss):
@@ -33,7 +33,6 @@ cdef class Regression(StatisticLoss):
     fitted = ("mean", "intercept", "coefficient")
     multivariate = True
     fewest_columns, most_columns = 2, MOST_COLUMNS
-    step_cost = 0.2
 
     def __init__(self, rows, intercept):
         self.intercept = intercept

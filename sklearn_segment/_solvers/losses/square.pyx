@@ -1,7 +1,5 @@
 """The square loss, w (x - m)^2, summed over the columns."""
 
-from functools import partial
-
 import numpy as np
 
 from libc.math cimport fabs
@@ -13,8 +11,7 @@ from .base cimport MEAN, WEIGHT, Loss, MeanLoss, Point, Split, StatisticLoss, me
 
 from ..._noise import noise_variance, schwarz_penalty
 from ..._numbers import exact_level
-from ..partition.candidates import FUNCTIONAL_PRUNING
-from ..partition.square.vector_layer import VectorLayer
+from ..partition.pruning import SQUARE_PRUNING
 
 
 cdef enum:
@@ -31,7 +28,7 @@ cdef class Square(MeanLoss):
 
     cdef vector[double] levels
 
-    layers = FUNCTIONAL_PRUNING
+    layers = SQUARE_PRUNING
     multivariate = True
 
     def __init__(self, rows):
@@ -43,8 +40,6 @@ cdef class Square(MeanLoss):
     def layer_maker(self, algorithm, min_length):
         if algorithm == "auto":
             algorithm = "fpop" if self.n_columns == 1 else "pelt"
-        if algorithm == "fpop" and min_length == 1:
-            return partial(VectorLayer, self)
         return super().layer_maker(algorithm, min_length)
 
     def row_constants(self):

@@ -1,41 +1,19 @@
-"""Layers that list candidate last changes, for any loss with statistics: OPART, FPOP and PELT."""
+"""Layers that list candidate last changes, for any loss with statistics: OPART and FPOP."""
 
+cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX, int64_t
-from libc.string cimport memcpy, memset
 from libcpp.vector cimport vector
 
 from ..core.interrupt cimport pace
 from ..core.trail cimport Trail
-from ..losses.base cimport MEAN, WEIGHT, MeanLoss, StatisticLoss
+from ..losses.base cimport MEAN, N_COMMON_STATS, WEIGHT, MeanLoss, StatisticLoss, merge_means
 from .envelope cimport Contender, mark_needed, next_thinning
-from .layer cimport Entry, Front, Layer, Opening, publish
-
-
-cdef enum:
-    GROUP = 16
-
-
-cdef struct Candidate:
-    int64_t row
-    int64_t expiry  # from this row on, another candidate is known to do as well
-    int64_t parent
-    int64_t link  # on the trail, or -1 until the candidate is first the best
-    double base  # the cost of all before the segment, with the penalty
-    double cost
-    double rise_above  # the hull test: see HullLayer
-    double fall_below
+from .layer cimport Entry, Front, Layer, Opening, Rows, publish
 
 
 cdef class CandidateLayer(Layer):
     """Every candidate is kept and tried at every row: the quadratic recursion."""
-
-    cdef StatisticLoss loss
-    cdef int64_t min_length
-    cdef int width
-    cdef vector[Candidate] candidates
-    cdef vector[double] stats  # `width` for each candidate
-    cdef vector[double] newest  # of the row being taken in
 
     def __init__(self, StatisticLoss loss not None, int64_t min_length):
         self.loss = loss
@@ -49,17 +27,25 @@ cdef class CandidateLayer(Layer):
 
     cdef int advance(self, int64_t begin, int64_t end, const Entry* entry, Trail* trail,
                      Front* front) except -1 nogil:
-        cdef int64_t t
+        cdef int64_t i, t
         cdef Opening best, opening
-        for t in range(begin + 1, end + 1):
-            self.loss.row(t - 1, self.newest.data())
+        for i in range(begin, end):
+            t = self.read(entry.pooled, i)
             self.record(self.evaluate(t), trail, &best)
-            opening = publish(best, entry[0], front, t - begin - 1)
+            opening = publish(best, entry[0], front, i - begin)
             self.prune(t, entry.allowed, opening.cost)
             if opening.cost < INFINITY:
                 self.add(t, opening)
-            pace(&self.work, (1 + self.candidates.size()) * self.width)
+            pace(&self.work, self.width)
         return 0
+
+    cdef int64_t read(self, const Rows* pooled, int64_t i) noexcept nogil:
+        """Make row i the newest, and give the signal's row after it."""
+        if pooled == NULL:
+            self.loss.row(i, self.newest.data())
+            return i + 1
+        self.newest[WEIGHT], self.newest[MEAN] = pooled.weights[i], pooled.values[i]
+        return <int64_t>pooled.ends[i]
 
     cdef int absorb(self, Layer other) except -1 nogil:
         cdef size_t i
@@ -98,6 +84,7 @@ cdef class CandidateLayer(Layer):
             candidate.cost = candidate.base + self.loss.cost(stats)
             if candidate.cost < lowest and candidate.row + self.min_length <= t:
                 best, lowest = k, candidate.cost
+        self.work += (self.candidates.size() - first) * self.width
         return best
 
     cdef int record(self, int64_t best, Trail* trail, Opening* out) except -1 nogil:
@@ -118,10 +105,10 @@ cdef class CandidateLayer(Layer):
         # What beats it is a change at t, which can only end a model min_length rows later.
         candidate.expiry = min(candidate.expiry, t + self.min_length)
 
-    cdef int drop_expired(self, int64_t t) except -1 nogil:
-        cdef size_t k, kept = 0
+    cdef int drop_expired(self, size_t first, int64_t t) except -1 nogil:
+        cdef size_t k, kept = first
         cdef int j
-        for k in range(self.candidates.size()):
+        for k in range(first, self.candidates.size()):
             if self.candidates[k].expiry > t + 1:
                 if kept < k:
                     self.candidates[kept] = self.candidates[k]
@@ -133,6 +120,7 @@ cdef class CandidateLayer(Layer):
         return 0
 
 
+@cython.final
 cdef class HullLayer(CandidateLayer):
     """Functional pruning for a MeanLoss, without roots.
 
@@ -172,16 +160,50 @@ cdef class HullLayer(CandidateLayer):
         for k in range(contenders.size()):
             if not contenders[k].needed:
                 self.candidates[k].expiry = t
-        self.drop_expired(t)
+        self.drop_expired(0, t)
         self.thin_at = next_thinning(self.candidates.size())
         return 0
 
     cdef int freeze(self) except -1 nogil:
         cdef size_t k
         for k in range(self.candidates.size()):
+            if self.stats[k * self.width + WEIGHT] > 0:
+                self.exact_cost(k)
             self.candidates[k].rise_above = -INFINITY
             self.candidates[k].fall_below = INFINITY
         return 0
+
+    cdef int64_t evaluate(self, int64_t t) noexcept nogil:
+        """A cost grows by at least that of the row alone. Only where that bound could be the least
+        is the cost worked out, which spares most logarithms."""
+        cdef int64_t k, best = -1, size = self.candidates.size()
+        cdef const double* newest = self.newest.data()
+        cdef double alone = self.loss.cost(newest), lowest = INFINITY
+        cdef Candidate* candidates = self.candidates.data()
+        for k in range(size):
+            if self.width == N_COMMON_STATS:
+                merge_means(&self.stats[k * N_COMMON_STATS], newest)
+            else:
+                self.loss.merge(&self.stats[k * self.width], newest)
+            candidates[k].cost += alone
+            if candidates[k].cost < lowest and candidates[k].row + self.min_length <= t:
+                best, lowest = k, candidates[k].cost
+        self.work += size * self.width
+        if best < 0:
+            return best
+        lowest = self.exact_cost(best)
+        for k in range(size):
+            if candidates[k].cost <= lowest and k != best:
+                if candidates[k].row + self.min_length <= t and (
+                    self.exact_cost(k) < lowest or (candidates[k].cost == lowest and k < best)
+                ):
+                    best, lowest = k, candidates[k].cost
+        return best
+
+    cdef inline double exact_cost(self, int64_t k) noexcept nogil:
+        cdef Candidate* candidate = &self.candidates[k]
+        candidate.cost = candidate.base + self.loss.cost(&self.stats[k * self.width])
+        return candidate.cost
 
     cdef int add(self, int64_t row, Opening opening) except -1 nogil:
         cdef double mean, highest = opening.mean, lowest = opening.mean
@@ -215,102 +237,4 @@ cdef class HullLayer(CandidateLayer):
                 candidate.rise_above == INFINITY and candidate.fall_below == -INFINITY
             ):
                 self.expire(candidate, t)
-        return self.drop_expired(t)
-
-
-cdef class InequalityLayer(CandidateLayer):
-    """Inequality pruning (PELT), which also skips the candidates that cannot be the best yet.
-
-    Now and then all candidates are settled: brought up to date and pruned. Until the next time,
-    a settled candidate costs at least what it did then plus the cost of the rows since, and is
-    only evaluated if that bound beats the best so far.
-    """
-
-    cdef vector[double] floors  # the cost of each settled candidate when it was settled
-    cdef vector[double] group_floors  # the least of each GROUP of those
-    cdef vector[double] recent  # the statistics of the rows since
-    cdef vector[double] scratch
-    cdef int64_t n_recent
-    cdef int64_t leader  # the settled candidate that was last the best
-
-    def __init__(self, StatisticLoss loss not None, int64_t min_length):
-        super().__init__(loss, min_length)
-        self.recent.resize(self.width)
-        self.scratch.resize(self.width)
-
-    cdef int freeze(self) except -1 nogil:
-        self.catch_up()
-        return 0
-
-    cdef void clear(self) noexcept nogil:
-        self.catch_up()
-        CandidateLayer.clear(self)
-
-    cdef int64_t evaluate(self, int64_t t) noexcept nogil:
-        cdef int64_t k, group, n_settled = self.floors.size()
-        cdef int64_t best = self.evaluate_from(n_settled, t)
-        self.n_recent += 1
-        if n_settled == 0:
-            return best
-        self.loss.merge(self.recent.data(), self.newest.data())
-        cdef double recent_cost = self.loss.cost(self.recent.data())
-        best = self.challenge(self.leader, best, t)
-        cdef double bar = INFINITY if best < 0 else self.candidates[best].cost - recent_cost
-        cdef const double* floors = self.floors.data()
-        for group in range(<int64_t>self.group_floors.size()):
-            if self.group_floors[group] < bar:
-                for k in range(group * GROUP, min((group + 1) * GROUP, n_settled)):
-                    if floors[k] < bar and k != self.leader and self.challenge(k, best, t) == k:
-                        best, bar = k, self.candidates[k].cost - recent_cost
-        if 0 <= best < n_settled:
-            self.leader = best
-        return best
-
-    cdef int64_t challenge(self, int64_t k, int64_t best, int64_t t) noexcept nogil:
-        """The better of the settled candidate k and `best`; the older on a tie."""
-        cdef Candidate* candidate = &self.candidates[k]
-        if candidate.row + self.min_length > t:
-            return best
-        memcpy(self.scratch.data(), &self.stats[k * self.width], self.width * sizeof(double))
-        self.loss.merge(self.scratch.data(), self.recent.data())
-        candidate.cost = candidate.base + self.loss.cost(self.scratch.data())
-        if best < 0 or candidate.cost < self.candidates[best].cost:
-            return k
-        return k if k < best and candidate.cost == self.candidates[best].cost else best
-
-    cdef int prune(self, int64_t t, bint allowed, double opening_cost) except -1 nogil:
-        cdef size_t k
-        # Settling costs a step per candidate; waiting costs a step per row waited, each row.
-        if self.n_recent < 4 or <size_t>(self.n_recent * self.n_recent) < self.candidates.size():
-            return 0
-        self.catch_up()
-        for k in range(self.candidates.size()):
-            if self.candidates[k].cost > opening_cost:
-                self.expire(&self.candidates[k], t)
-        self.drop_expired(t)
-        for k in range(self.candidates.size()):
-            self.floors.push_back(self.candidates[k].cost)
-            if k % GROUP == 0:
-                self.group_floors.push_back(INFINITY)
-            self.group_floors[k // GROUP] = min(self.group_floors[k // GROUP], self.floors[k])
-            if self.floors[k] < self.floors[self.leader]:
-                self.leader = k
-        return 0
-
-    cdef void catch_up(self) noexcept nogil:
-        """Give the settled candidates the recent rows, after which none counts as settled."""
-        cdef size_t k
-        cdef double* stats
-        for k in range(self.floors.size() if self.recent[WEIGHT] > 0 else 0):
-            stats = &self.stats[k * self.width]
-            self.loss.merge(stats, self.recent.data())
-            self.candidates[k].cost = self.candidates[k].base + self.loss.cost(stats)
-        self.floors.clear()
-        self.group_floors.clear()
-        memset(self.recent.data(), 0, self.width * sizeof(double))
-        self.n_recent = self.leader = 0
-
-
-# What a loss may name as its `layers`.
-INEQUALITY_PRUNING = {"pelt": InequalityLayer, "opart": CandidateLayer}
-FUNCTIONAL_PRUNING = {"fpop": HullLayer} | INEQUALITY_PRUNING
+        return self.drop_expired(0, t)

@@ -37,13 +37,18 @@ cdef extern from "partition/layer.h" namespace "segment" nogil:
     Opening publish(Opening best, const Entry& entry, Front* front, int64_t i)
 
 
+cdef class Screen:
+    cdef double apply(self, Rows* rows, bint allowed, double penalty) except? -1 nogil
+
+
 cdef class Layer:
     cdef int64_t work
+    cdef public Screen screen
+    cdef readonly int64_t bytes_per_row  # of a segment, if it keeps a candidate for each
 
     cdef int start(self) except -1 nogil
     cdef int advance(self, int64_t begin, int64_t end, const Entry* entry, Trail* trail,
                      Front* front) except -1 nogil
-    cdef double screen(self, Rows* rows, bint allowed, double penalty) except? -1 nogil
     cdef int freeze(self) except -1 nogil
     cdef int absorb(self, Layer other) except -1 nogil
     cdef void clear(self) noexcept nogil

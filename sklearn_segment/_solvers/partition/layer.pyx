@@ -1,8 +1,18 @@
 """The interface between the dynamic program in `program` and the pruning algorithms."""
 
 
+cdef class Screen:
+    cdef double apply(self, Rows* rows, bint allowed, double penalty) except? -1 nogil:
+        """If it can, replace the signal's rows [begin, end) by fewer that have the same optimum,
+        and give the loss which that leaves out. Removing a change there saves `penalty`."""
+        return 0
+
+
 cdef class Layer:
-    """The candidates for the last segment, among models with one count of changes in a label."""
+    """The candidates for the last segment, among models with one count of changes in a label.
+
+    One that has a `screen` can take the rows that this leaves.
+    """
 
     cdef int start(self) except -1 nogil:
         """Add the segment that begins the signal."""
@@ -12,11 +22,6 @@ cdef class Layer:
                      Front* front) except -1 nogil:
         """Take in rows [begin, end). After each, write the best model to `front`, unless that is
         null, and let a segment start as `entry` says. Best models are recorded on `trail`."""
-        return 0
-
-    cdef double screen(self, Rows* rows, bint allowed, double penalty) except? -1 nogil:
-        """If it can, replace the signal's rows [begin, end) by fewer that have the same optimum,
-        and give the loss which that leaves out. Removing a change there saves `penalty`."""
         return 0
 
     cdef int freeze(self) except -1 nogil:

@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
 from ..core.trail cimport Link, Trail
-from .layer cimport Entry, Front
+from .layer cimport Entry, Front, Screen
 
 
 cdef struct Counts:
@@ -22,6 +22,7 @@ cdef struct Span:
 cdef class LayerStack:
     cdef list owned
     cdef vector[PyObject*] layers  # the same layers, usable without the GIL
+    cdef Screen screen
     cdef Trail trail
     cdef Front fronts[2]
     cdef int64_t row

@@ -6,6 +6,7 @@ from ..losses.base import Loss
 
 class Partitioner:
     n_rows_solved: int
+    bytes_per_row: int
     def __init__(self, make_layer: Callable[[], object], spans: np.ndarray) -> None: ...
     def solve(
         self, penalty: float, costs: np.ndarray | None = None

@@ -11,7 +11,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from ..losses.base cimport Loss
-from .layer cimport BATCH, CHUNK, Layer, Rows
+from .layer cimport BATCH, CHUNK, Layer, Rows, Screen
 
 
 cdef inline int64_t top_layer(Counts counts) noexcept nogil:
@@ -23,6 +23,11 @@ cdef class LayerStack:
         self.owned = [make_layer() for _ in range(n_layers)]
         for layer in self.owned:
             self.layers.push_back(<PyObject*><Layer?>layer)
+        self.screen = self.owned[0].screen or Screen()
+
+    @property
+    def bytes_per_row(self):
+        return self.owned[0].bytes_per_row
 
     cdef int start(self, bint observes) except -1 nogil:
         cdef size_t j
@@ -44,7 +49,7 @@ cdef class LayerStack:
             # The screen supposes that of two changes, either may be removed. Where there can only
             # be one, no segment is short enough for that, whatever it would gain.
             if not self.observes and (counts.fewest <= 1 or not allowed):
-                self.pooled_loss += (<Layer>self.layers[0]).screen(
+                self.pooled_loss += self.screen.apply(
                     &rows, allowed, INFINITY if counts.most == 1 else penalty
                 )
             entry.pooled = &rows if rows.ends != NULL else <Rows*>NULL

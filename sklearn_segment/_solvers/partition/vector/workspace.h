@@ -15,6 +15,11 @@ namespace segment {
 // and 100% of its inverse square root.
 constexpr uint32_t INVERSE_ROOT_BITS = 0x5f2f0000;
 
+// An exponential family whose variance at the mean m is (linear + quadratic m) m.
+struct Family {
+    double linear, quadratic;
+};
+
 struct Workspace {
     // Vectors are read and written up to this far outside the rows.
     static constexpr int MARGIN = 32;

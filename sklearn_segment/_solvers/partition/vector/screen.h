@@ -1,15 +1,17 @@
-// Ruling out most changes before the dynamic program sees them, for the square loss. Included once
-// for each instruction set, after its operations.
+// Ruling out most changes before the dynamic program sees them. Included once for each instruction
+// set, after its operations.
 //
-// At an optimal change up, take the threshold halfway between the two means. Every run of rows that
-// ends at the change, within its segment, averages at most that: or moving the change would gain.
-// And a segment of weight W has its mean sqrt(penalty / W) / 2 or more from the threshold: or
-// removing the change would. So the rows on the left, whether their segment is shorter than WINDOW
-// or not, bound the threshold from below, and those on the right bound it from above. If the bounds
-// cross, and cross for a change down too, no optimal model changes here.
+// At an optimal change up, take the threshold at which a row loses alike under both means. Every run
+// of rows that ends at the change, within its segment, averages at most that: or moving the change
+// would gain. And a short segment has its mean some margin from the threshold: or removing the change
+// would. So the rows on the left, whether their segment is shorter than WINDOW or not, bound the
+// threshold from below, and those on the right bound it from above. If the bounds cross, and cross
+// for a change down too, no optimal model changes here.
 //
 // The rows between the changes that remain are pooled. That leaves a smaller, weighted problem with
 // the same optimum, which can be screened again.
+
+#include "margins.h"
 
 constexpr int WINDOW = 8;
 constexpr float UNKNOWN = std::numeric_limits<float>::quiet_NaN();  // ends a run
@@ -21,8 +23,8 @@ struct Side {
     Floats below;      // the greatest, if it is the higher one
 };
 
-template <bool weighted, int step>
-INLINE Side look(const float* totals, const float* weights, float margin) {
+template <bool weighted, int step, typename Margin>
+INLINE Side look(const float* totals, const float* weights, const Margin& margin) {
     constexpr float under_inverse_roots[] = {1, .707f, .577f, .5f, .447f, .408f, .377f, .353f};
     const Floats endless = floats(std::numeric_limits<float>::infinity());
     Side side = {-endless, endless, endless, -endless};
@@ -31,25 +33,24 @@ INLINE Side look(const float* totals, const float* weights, float margin) {
         total += load(totals + k * step);
         if (weighted) weight += load(weights + k * step);
         const Floats mean = weighted ? total / weight : total * (1.f / (k + 1));
-        const Floats gap =
-            margin * (weighted ? under_inverse_root(weight) : floats(under_inverse_roots[k]));
+        const Margins gap = weighted ? margin.at(mean, weight, under_inverse_root(weight))
+                                     : margin.at(mean, floats(k + 1), floats(under_inverse_roots[k]));
         side.high = higher(mean, side.high), side.low = lower(mean, side.low);
         const bool whole = k + 1 < WINDOW;  // otherwise the segment may go on
-        side.above = lower(whole ? higher(mean + gap, side.high) : side.high, side.above);
-        side.below = higher(whole ? lower(mean - gap, side.low) : side.low, side.below);
+        side.above = lower(whole ? higher(mean + gap.up, side.high) : side.high, side.above);
+        side.below = higher(whole ? lower(mean - gap.down, side.low) : side.low, side.below);
     }
     return side;
 }
 
 // Make the single-precision rows. A change must stay after row 0, so no run may take that in.
 template <bool weighted>
-INLINE void round_rows(Workspace& rows) {
+INLINE void round_rows(Workspace& rows, double origin) {
     const int n = rows.size;
     const double *values = rows.values.data(), *weights = rows.weights.data();
     float* totals = rows.totals.data() + Workspace::MARGIN;
     float* rough_weights = rows.rough_weights.data() + Workspace::MARGIN;
     float* repeats = rows.repeats.data();
-    const double origin = values[n / 2];
     for (int i = 1; i < n; i++) {
         totals[i] = float(values[i] - origin);
         repeats[i] = values[i] == values[i - 1];
@@ -64,10 +65,10 @@ INLINE void round_rows(Workspace& rows) {
 }
 
 // List the rows that may start a segment, and count them.
-template <bool weighted>
-INLINE int find_firsts(Workspace& rows, float margin) {
-    round_rows<weighted>(rows);
+template <bool weighted, typename Margin>
+INLINE int find_firsts(Workspace& rows, const Margin margin) {
     const int n = rows.size;
+    round_rows<weighted>(rows, Margin::counts_from_zero ? 0 : rows.values[n / 2]);
     const float* totals = rows.totals.data() + Workspace::MARGIN;
     const float* weights = rows.rough_weights.data() + Workspace::MARGIN;
     const float* repeats = rows.repeats.data();
@@ -138,10 +139,8 @@ INLINE void pool_rows(Workspace& rows, int count, const Rows& from) {
     rows.size = count;
 }
 
-// Rows that give the same optimum: those given, or fewer in `work`. Changes may follow any of the
-// given rows if `allowed`, and each one that can be removed saves the penalty.
-TARGET inline Rows screen(Rows rows, bool allowed, double penalty, Workspace& work) {
-    const float margin = float(std::min(std::sqrt(penalty) / 2, 1e30));
+template <typename Margin>
+TARGET Rows screen_by(const Margin margin, Rows rows, bool allowed, Workspace& work) {
     work.take(rows);
     work.firsts[0] = 0;
     while (true) {
@@ -154,4 +153,14 @@ TARGET inline Rows screen(Rows rows, bool allowed, double penalty, Workspace& wo
         rows = work.rows();
         if (3 * count > n || count < 4 * WINDOW) return rows;
     }
+}
+
+// Rows that give the same optimum: those given, or fewer in `work`. Changes may follow any of the
+// given rows if `allowed`, and each one that can be removed saves the penalty. No family stands for
+// the square loss.
+TARGET inline Rows screen(const Rows& rows, bool allowed, double penalty, const Family* family,
+                          Workspace& work) {
+    if (!family || penalty == INF) return screen_by(SquareMargin(penalty), rows, allowed, work);
+    if (!FamilyMargin::suits(*family, penalty)) return screen_by(SquareMargin(0), rows, allowed, work);
+    return screen_by(FamilyMargin(*family, penalty), rows, allowed, work);
 }

@@ -1,4 +1,4 @@
-"""The layer that runs the screen and the vector kernels."""
+"""The screen, and the layer that runs the vector kernels."""
 
 import os
 
@@ -9,10 +9,10 @@ from ...core.interrupt cimport pace
 from ...core.trail cimport Trail
 from ...losses.base cimport MeanLoss
 from ..envelope cimport Contender, mark_needed, next_thinning
-from ..layer cimport Entry, Front, Layer, Rows
+from ..layer cimport Entry, Front, Layer, Rows, Screen
 
 
-cdef extern from "partition/square/dispatch.h" namespace "segment" nogil:
+cdef extern from "partition/vector/dispatch.h" namespace "segment" nogil:
     enum:
         COST, MEAN, WEIGHT
 
@@ -27,9 +27,13 @@ cdef extern from "partition/square/dispatch.h" namespace "segment" nogil:
     cdef cppclass Workspace:
         double squares
 
+    cdef struct Family:
+        double linear
+        double quadratic
+
     int best_instruction_set()
-    Rows run_screen(int instruction_set, const Rows&, bint allowed, double penalty, Workspace&) \
-        except +
+    Rows run_screen(int instruction_set, const Rows&, bint allowed, double penalty, const Family*,
+                    Workspace&) except +
     void run_kernel(int instruction_set, Candidates&, const Rows&, const Entry&, Trail&, Front*) \
         except +
 
@@ -47,6 +51,38 @@ def instruction_set():
     return INSTRUCTION_SETS[min(INSTRUCTION_SETS.index(name), best_instruction_set())]
 
 
+cdef inline Rows own_rows(MeanLoss loss, int64_t begin, int64_t end) noexcept nogil:
+    return Rows(loss.x, loss.w, NULL, loss.level, begin, end)
+
+
+cdef class VectorScreen(Screen):
+    """For the square loss on one column or, given its `variance_terms`, for another family."""
+
+    cdef MeanLoss loss
+    cdef int kernel
+    cdef bint is_square
+    cdef Family family
+    cdef Workspace workspace
+    cdef int64_t work
+
+    def __init__(self, MeanLoss loss not None, variance_terms=None):
+        self.loss, self.kernel = loss, INSTRUCTION_SETS.index(instruction_set())
+        self.is_square = variance_terms is None
+        self.family.linear, self.family.quadratic = variance_terms or (0, 0)
+
+    cdef double apply(self, Rows* rows, bint allowed, double penalty) except? -1 nogil:
+        cdef int64_t begin = rows.begin, end = rows.end
+        cdef const Family* family = <Family*>NULL if self.is_square else &self.family
+        if allowed and end - begin < FEWEST_TO_SCREEN:
+            return 0
+        rows[0] = run_screen(
+            self.kernel, own_rows(self.loss, begin, end), allowed, penalty, family, self.workspace
+        )
+        pace(&self.work, end - begin)
+        # The others leave out the terms in x, and so see only the weight and the mean of rows.
+        return self.workspace.squares if self.is_square else 0
+
+
 cdef class VectorLayer(Layer):
     """HullLayer for the square loss on one column, with no minimum length."""
 
@@ -54,10 +90,10 @@ cdef class VectorLayer(Layer):
     cdef int kernel
     cdef Candidates live
     cdef size_t thin_at
-    cdef Workspace workspace
 
     def __init__(self, MeanLoss loss not None):
         self.loss, self.kernel = loss, INSTRUCTION_SETS.index(instruction_set())
+        self.screen = VectorScreen(loss)
 
     cdef int start(self) except -1 nogil:
         self.live.start()
@@ -65,23 +101,10 @@ cdef class VectorLayer(Layer):
 
     cdef int advance(self, int64_t begin, int64_t end, const Entry* entry, Trail* trail,
                      Front* front) except -1 nogil:
-        cdef Rows rows = self.own_rows(begin, end) if entry.pooled == NULL else entry.pooled[0]
+        cdef Rows rows = own_rows(self.loss, begin, end) if entry.pooled == NULL else entry.pooled[0]
         rows.begin, rows.end = begin, end
         run_kernel(self.kernel, self.live, rows, entry[0], trail[0], front)
         return pace(&self.work, (end - begin) * (1 + self.live.size // 8))
-
-    cdef double screen(self, Rows* rows, bint allowed, double penalty) except? -1 nogil:
-        cdef int64_t begin = rows.begin, end = rows.end
-        if allowed and end - begin < FEWEST_TO_SCREEN:
-            return 0
-        rows[0] = run_screen(
-            self.kernel, self.own_rows(begin, end), allowed, penalty, self.workspace
-        )
-        pace(&self.work, end - begin)
-        return self.workspace.squares
-
-    cdef Rows own_rows(self, int64_t begin, int64_t end) noexcept nogil:
-        return Rows(self.loss.x, self.loss.w, NULL, self.loss.level, begin, end)
 
     cdef int freeze(self) except -1 nogil:
         self.live.freeze()

@@ -43,12 +43,12 @@ inline int best_instruction_set() {
 }
 
 inline Rows run_screen(int instruction_set, const Rows& rows, bool allowed, double penalty,
-                       Workspace& work) {
+                       const Family* family, Workspace& work) {
 #ifdef HAS_X86_KERNELS
-    if (instruction_set == AVX512) return avx512::screen(rows, allowed, penalty, work);
-    if (instruction_set == AVX2) return avx2::screen(rows, allowed, penalty, work);
+    if (instruction_set == AVX512) return avx512::screen(rows, allowed, penalty, family, work);
+    if (instruction_set == AVX2) return avx2::screen(rows, allowed, penalty, family, work);
 #endif
-    return portable::screen(rows, allowed, penalty, work);
+    return portable::screen(rows, allowed, penalty, family, work);
 }
 
 inline void run_kernel(int instruction_set, Candidates& live, const Rows& rows, const Entry& entry,

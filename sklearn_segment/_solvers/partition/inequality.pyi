@@ -1,0 +1,3 @@
+from .candidates import CandidateLayer
+
+class InequalityLayer(CandidateLayer): ...
