@@ -5,11 +5,12 @@ import pytest
 
 from sklearn_segment import LabeledPeakSegmenter, SegmentNeighborhood, Signal, UpDownPeakSegmenter
 from sklearn_segment._data.observed import Observed
+from sklearn_segment._problems.peaks.constraints import constrain
 from sklearn_segment._problems.problem import LossChoice
-from sklearn_segment._solvers.graph.builders import DOWN, UP, chain, peak_graph
+from sklearn_segment._solvers.graph.builders import DOWN, UP, chain, cheapest_of, peak_graph
 from sklearn_segment._solvers.graph.equal_means import fit_constrained
 from sklearn_segment._solvers.graph.general import solve_graph
-from sklearn_segment._solvers.graph.shortcut import peaks_by_penalty, peaks_by_size
+from sklearn_segment._solvers.graph.shortcut import peaks_by_penalty, peaks_by_size, peaks_on_graph
 from sklearn_segment._solvers.registry import MEAN_LOSSES as LOSSES
 from sklearn_segment.metrics import label_accuracy_score
 
@@ -235,3 +236,33 @@ def test_one_far_row_does_not_drown_the_rest(rng):
 def test_a_change_between_equal_means_is_made_where_the_data_first_turn():
     model = LabeledPeakSegmenter(5, loss="square")
     assert model.fit_predict([1, 10, 12, 11, 13, 30, 30, 1]).tolist() == [[1, 3], [5, 7]]
+
+
+@pytest.mark.parametrize("name", LOSSES)
+def test_the_shortcut_under_labels_equals_the_full_recursion(rng, name):
+    n_shortcuts, n_trials = 0, 150
+    for _ in range(n_trials):
+        n, penalty = int(rng.choice([25, 60, 400])), rng.choice([1, 3, 30, 300])
+        values = np.abs(oracles.values_for(rng, n, name))
+        signal = Signal(values, weights=oracles.random_weights(rng, n))
+        signal = coverage(rng, n) if name != "binomial" and rng.random() < 0.5 else signal
+        firsts = np.sort(rng.choice(n // 5 - 1, rng.integers(0, 4), replace=False)) * 5 + 1
+        kinds = ["noPeaks", "peaks", "peakStart", "peakEnd"]
+        table = [(a, a + rng.integers(1, 5), str(rng.choice(kinds))) for a in firsts]
+        (sample,), _ = LabeledPeakSegmenter()._read(signal, table)
+        observed, graph = constrain(sample.observed, sample.labels, rng.random() < 0.5)
+        loss = LossChoice(name, {}).on(observed)
+        if found := peaks_on_graph(loss, graph, penalty):
+            n_shortcuts += 1
+            directions = np.resize([UP, DOWN], len(found.changes))
+            skip = int(len(found.changes) > 0 and found.changes[0] == 0)
+            assert (np.diff(found.changes, append=n) > 0).all()
+            proper = found._replace(changes=found.changes[skip:], equal=found.equal[skip:])
+            peaks = np.append(found.changes, n)[: len(directions) + len(directions) % 2]
+            for label in table:
+                assert oracles.peak_label_is_correct(peaks.reshape(-1, 2).tolist(), *label)
+            cost = fit_constrained(loss, proper, directions[skip:])[0] + penalty * len(peaks) / 2
+            best = cheapest_of(solve_graph(loss, graph, penalty))
+            none = loss.fit_segments(np.arange(n + 1))[0]  # which the solvers' costs leave out
+            assert cost - none == pytest.approx(best.cost, rel=1e-9, abs=1e-7)
+    assert n_shortcuts > n_trials / 2

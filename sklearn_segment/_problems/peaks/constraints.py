@@ -64,9 +64,11 @@ def _split_runs(observed: Observed, labels: Labels) -> Observed:
     edges = signal._edges(np.arange(len(signal) + 1))
     if edges.dtype.kind == "i" and cuts.dtype.kind == "f":
         cuts = np.concatenate([np.floor(cuts), np.ceil(cuts)]).astype(np.int64)
-    cuts = np.setdiff1d(cuts[(edges[0] < cuts) & (cuts < edges[-1])], edges)
+    cuts = np.unique(cuts[(edges[0] < cuts) & (cuts < edges[-1])])
+    places = edges.searchsorted(cuts)
+    cuts, places = (each[edges[places] != cuts] for each in (cuts, places))
     if len(cuts) == 0:
         return observed
-    split = np.insert(edges, edges.searchsorted(cuts), cuts)
-    values = signal.values[edges.searchsorted(split[:-1], side="right") - 1]
+    split = np.insert(edges, places, cuts)
+    values = np.insert(signal.values, places, signal.values[places - 1])
     return Observed(signal._with_runs(split, values), "omit")

@@ -23,6 +23,7 @@ class Stage(NamedTuple):
 
     stop: int
     edges: list[Edge]
+    is_free: bool = False  # the up-down cycle, under no label
 
 
 class Graph(NamedTuple):
@@ -164,7 +165,7 @@ def _later_boundaries(
     for boundary in range(begin + 1, stop):
         reached, edges = _first_boundary(states, (False, True), active, active, begin + 1)
         if reached == states:
-            stages.append(Stage(stop, edges))
+            stages.append(Stage(stop, edges, is_free=not active))
             break
         stages.append(Stage(boundary + 1, edges))
         states = reached

@@ -4,7 +4,6 @@ It is the GPDPA on a chain, GFPOP on the up-down cycle, and FLOPART with labels.
 those graphs.
 """
 
-cimport cython
 from libc.stdint cimport int64_t
 from libcpp.algorithm cimport swap
 from libcpp.vector cimport vector
@@ -15,29 +14,42 @@ from .operators cimport min_of_two, running_min
 from .solver cimport Solver, add_row
 
 
-cdef struct Edge:
-    int64_t source
-    int64_t target
-    int direction  # 1 for a change up, -1 for one down, 0 for none
-
-
-@cython.final
 cdef class GeneralSolver(Solver):
     """With a minimum length, state s runs s * lag rows ahead, and each segment is given its last
     `lag` rows as it is left. That needs a chain of states."""
-
-    cdef double penalty
-    cdef int64_t lag
-    cdef vector[Function] following
-    cdef Function entering, merged, padded
 
     def __init__(self, MeanLoss loss not None, n_states, double penalty, int64_t lag):
         super().__init__(loss, [1] * n_states)
         self.penalty, self.lag, self.following = penalty, lag, self.states
 
-    cdef int step(self, int64_t t, const Edge* edges, Py_ssize_t n_edges) except -1 nogil:
-        """Follow the edges, which are sorted by target, and take in row t."""
-        cdef Py_ssize_t first = 0, stop, s
+    cdef list solve(self, graph):
+        cdef Stage stage
+        cdef vector[Stage] stages
+        cdef size_t k
+        for each in graph.stages:
+            stage.stop, stage.is_free = each.stop, each.is_free
+            stage.edges.clear()
+            for edge in each.edges:
+                stage.edges.push_back(Edge(edge.source, edge.target, edge.direction))
+            stages.push_back(stage)
+        with nogil:
+            for k in range(stages.size()):
+                self.cross(stages[k - 1].stop if k > 0 else 0, &stages[k])
+        return [
+            self.decode(self.with_last_rows(&self.states[k], self.loss.n_rows))
+            for k in graph.finals
+        ]
+
+    cdef int cross(self, int64_t begin, const Stage* stage) except -1 nogil:
+        cdef int64_t t
+        for t in range(begin, stage.stop):
+            self.step(t, stage, True)
+        return 0
+
+    cdef int step(self, int64_t t, const Stage* stage, bint takes_row) except -1 nogil:
+        """Follow the edges to row t."""
+        cdef const Edge* edges = stage.edges.const_data()
+        cdef Py_ssize_t first = 0, stop, s, n_edges = stage.edges.size()
         cdef const Function* best
         cdef int64_t row
         for s in range(<Py_ssize_t>self.states.size()):
@@ -47,7 +59,10 @@ cdef class GeneralSolver(Solver):
             if row >= self.loss.n_rows - self.lag:
                 copy(&self.states[s], &self.following[s])
             elif (best := self.enter(&self.following[s], edges + first, stop - first, row)) != NULL:
-                add_row(self, row, best, &self.following[s])
+                if takes_row:
+                    add_row(self, row, best, &self.following[s])
+                elif best != &self.following[s]:
+                    copy(best, &self.following[s])
                 self.record_changes(&self.following[s], row)
             else:
                 self.following[s].size = 1
@@ -70,7 +85,8 @@ cdef class GeneralSolver(Solver):
                 continue
             if edges[e].direction != 0:
                 running_min(self.with_last_rows(offer, row), edges[e].direction,
-                            self.penalty if edges[e].direction > 0 else 0, &self.entering)
+                            self.penalty if edges[e].direction > 0 else 0, self.may_jump,
+                            &self.entering)
                 offer = &self.entering
             if best != NULL:
                 min_of_two(best, offer, &self.merged)
@@ -109,21 +125,4 @@ def solve_graph(MeanLoss loss, graph, double penalty, int64_t min_length=1):
 
     The penalty is for a change up.
     """
-    cdef GeneralSolver solver = GeneralSolver(loss, graph.n_states, penalty, min_length - 1)
-    cdef vector[Edge] edges
-    cdef vector[int64_t] stops, firsts = [0]
-    cdef int64_t t = 0
-    cdef size_t k
-    for stage in graph.stages:
-        for edge in stage.edges:
-            edges.push_back(Edge(edge.source, edge.target, edge.direction))
-        stops.push_back(stage.stop)
-        firsts.push_back(edges.size())
-    with nogil:
-        for k in range(stops.size()):
-            while t < stops[k]:
-                solver.step(t, edges.data() + firsts[k], firsts[k + 1] - firsts[k])
-                t += 1
-    return [
-        solver.decode(solver.with_last_rows(&solver.states[k], loss.n_rows)) for k in graph.finals
-    ]
+    return GeneralSolver(loss, graph.n_states, penalty, min_length - 1).solve(graph)

@@ -13,8 +13,8 @@ cdef inline Curve difference(const Piece* a, const Piece* b) noexcept nogil:
                  a.curve.offset - b.curve.offset)
 
 
-cdef inline Piece* walk(const Function* function, int direction, double penalty, Piece* out) \
-        noexcept nogil:
+cdef inline Piece* walk(const Function* function, int direction, double penalty, bint may_jump,
+                        Piece* out) noexcept nogil:
     """Write the running minimum in walking order: the function itself while it falls to new lows,
     and level elsewhere."""
     cdef const Piece* first = pieces_of(function) + 1
@@ -34,8 +34,15 @@ cdef inline Piece* walk(const Function* function, int direction, double penalty,
         if direction < 0:
             near, far = far, near
         curve = piece.curve
+        if may_jump and i > 0 and level == INFINITY:
+            level = value((piece - direction).curve, near)
+            if value(curve, near) > level + tie_margin(level, curve.offset):
+                out = put(out, Curve(0, 0, level + penalty), &last.end if direction > 0 else near,
+                          (piece - direction).link, NEW_JUMP)
+            else:
+                level = INFINITY
         if direction * slope(curve, near) >= 0:
-            if level < INFINITY:
+            if level < INFINITY and not may_jump:
                 continue
             bottom = near
         elif direction * slope(curve, far) <= 0:
@@ -68,15 +75,15 @@ cdef inline Piece* walk(const Function* function, int direction, double penalty,
     return out
 
 
-cdef inline int running_min(const Function* function, int direction, double penalty,
+cdef inline int running_min(const Function* function, int direction, double penalty, bint may_jump,
                             Function* out) except -1 nogil:
     """The min-less (direction 1) or min-more (direction -1) of a function, plus a penalty."""
     cdef Py_ssize_t i, n
     cdef Piece* pieces = begin_like(out, function, 2 * function.size)
     if direction > 0:
-        n = walk(function, 1, penalty, pieces) - pieces
+        n = walk(function, 1, penalty, may_jump, pieces) - pieces
     else:
-        n = walk(function, -1, penalty, pieces) - pieces
+        n = walk(function, -1, penalty, may_jump, pieces) - pieces
         for i in range(n // 2):
             pieces[i], pieces[n - 1 - i] = pieces[n - 1 - i], pieces[i]
     out.size = n + 1
@@ -155,20 +162,20 @@ cdef inline int min_of_two(const Function* older, const Function* newer, Functio
     )
     cdef const Point* right
     cdef double high = older.end.mean
-    cdef Curve gap = difference(young, old)
-    cdef bint lost = value(gap, left) >= 0, loses
+    cdef Curve gap
     while True:
         right = &old.end if old.end.mean <= young.end.mean else &young.end
         gap = difference(young, old)
-        loses = value(gap, right) >= 0
         # The usual case needs no root: the newer loses at both ends and cannot dip between them.
-        if lost and loses and (gap.weight <= 0 or slope(gap, left) >= 0 or slope(gap, right) <= 0):
+        if min(value(gap, left), value(gap, right)) >= 0 and (
+            gap.weight <= 0 or slope(gap, left) >= 0 or slope(gap, right) <= 0
+        ):
             write(&writer, old, right)
         else:
             write_contested(&writer, older.frame, old, young, left, right)
         if right.mean >= high:
             break
-        left, lost = right, loses
+        left = right
         old += old.end.mean <= left.mean
         young += young.end.mean <= left.mean
     out.size = writer.out - pieces_of(out)

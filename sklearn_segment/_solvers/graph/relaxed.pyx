@@ -13,27 +13,11 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memmove
-from libcpp.vector cimport vector
 
 from ..losses.base cimport MeanLoss, Point
 from .curve cimport Curve, Frame, at_mean, find_root, slope, tie_margin, value
 from .function cimport RECORDED, Function, Piece, pieces_of, put, reserve
 from .solver cimport Solver, add_row
-
-ctypedef const Piece* PiecePointer
-
-
-cdef struct Way:
-    # Into a state: from which other (-1 for none), and at what price.
-    Py_ssize_t source
-    double penalty
-
-
-cdef struct Offer:
-    # The cost of a change into any mean from `start` on.
-    double cost
-    Point start
-    int parent
 
 
 @cython.final
@@ -41,18 +25,14 @@ cdef class RelaxedSolver(Solver):
     """Its functions need not be continuous. Their pieces go in the direction of the changes into
     the state, so that offers rewrite the last ones."""
 
-    cdef vector[Offer] offers
-    cdef vector[PiecePointer] bottoms
-    cdef Function rewritten
-
     def __init__(self, MeanLoss loss not None, n_states):
         super().__init__(loss, [1 if s % 2 else -1 for s in range(n_states)])
 
-    cdef int run(self, bint cyclic, double penalty) except -1 nogil:
+    cdef int run(self, int64_t begin, int64_t end, bint cyclic, double penalty) except -1 nogil:
         """The states are a chain, or a cycle of two in which each peak costs the penalty."""
         cdef const double* x = self.loss.x
         cdef Py_ssize_t t, s, n_states = self.states.size()
-        for t in range(self.loss.n_rows):
+        for t in range(begin, end):
             if t > 0 and x[t] != x[t - 1]:
                 if not cyclic:
                     for s in range(n_states - 1 - (x[t] > x[t - 1]), 0, -2):
@@ -85,11 +65,11 @@ cdef class RelaxedSolver(Solver):
         self.gather(other, direction, before, after, ceiling.cost)
         # The cheapest first, so that no root is found for a piece that is then overwritten.
         for k in range(<Py_ssize_t>self.offers.size() - 1, -1, -1):
-            self.accept(state, self.offers[k], before, t)
+            self.accept(state, self.offers[k], before, t, False)
             covered = direction * self.offers[k].start.mean
         if ceiling.cost < INFINITY:
             if max(direction * before, direction * ceiling.start.mean) < covered:
-                self.accept(state, ceiling, before, t)
+                self.accept(state, ceiling, before, t, True)
         return 0
 
     cdef int gather(self, Way way, double direction, double before, double after, double least) \
@@ -123,7 +103,8 @@ cdef class RelaxedSolver(Solver):
                 self.offers.push_back(offer)
         return 0
 
-    cdef int accept(self, Function* state, Offer offer, double before, int64_t t) except -1 nogil:
+    cdef int accept(self, Function* state, Offer offer, double before, int64_t t,
+                    bint through_empty) except -1 nogil:
         """Lower a function to an offer wherever it is above. Ties go to the function.
 
         The pieces before `first` stay. In the loop, `rewritten` holds the new function from there
@@ -142,6 +123,8 @@ cdef class RelaxedSolver(Solver):
         if first == n and not pending:
             return 0
         cdef Curve fresh = Curve(0, 0, offer.cost)
+        if through_empty:
+            offer.parent = self.trail.extend(t, offer.parent, True)
         cdef int link = self.trail.extend(t, offer.parent, False)
         reserve(&self.rewritten, 2 * n + 1)
         cdef Piece* out = pieces_of(&self.rewritten)
@@ -273,5 +256,5 @@ def solve_chain(MeanLoss loss, Py_ssize_t max_peaks):
 cdef list solve(RelaxedSolver solver, bint cyclic, double penalty):
     cdef size_t s
     with nogil:
-        solver.run(cyclic, penalty)
+        solver.run(0, solver.loss.n_rows, cyclic, penalty)
     return [solver.decode(&solver.states[s]) for s in range(solver.states.size())]

@@ -8,12 +8,18 @@ cannot, these functions give None, and `general` must do the work.
 import numpy as np
 
 from ..losses.base import Loss
-from .builders import Solution, cheapest_of
+from .builders import Graph, Solution, cheapest_of
 from .relaxed import solve_chain, solve_cycle
+from .relay import solve_relay
 
 
 def peaks_by_penalty(loss: Loss, penalty: float) -> Solution | None:
-    return _fill(loss.values, cheapest_of(solve_cycle(loss, penalty)))
+    return _ending_in_background(loss, cheapest_of(solve_cycle(loss, penalty)))
+
+
+def peaks_on_graph(loss: Loss, graph: Graph, penalty: float) -> Solution | None:
+    stops = np.array([0, *(stage.stop for stage in graph.stages)])
+    return _fill(loss, cheapest_of(solve_relay(loss, graph, penalty)), stops)
 
 
 def peaks_by_size(loss: Loss, max_peaks: int) -> list[Solution] | None:
@@ -21,7 +27,8 @@ def peaks_by_size(loss: Loss, max_peaks: int) -> list[Solution] | None:
     solved, least = solve_chain(loss, max_peaks), np.inf
     models = []
     for n_peaks in range(max_peaks + 1):
-        model = _fill(loss.values, cheapest_of(solved[max(2 * n_peaks - 1, 0) : 2 * n_peaks + 1]))
+        relaxed = cheapest_of(solved[max(2 * n_peaks - 1, 0) : 2 * n_peaks + 1])
+        model = _ending_in_background(loss, relaxed)
         # If a further peak gains nothing, the best model has one that the solver does not try.
         if model is None or model.cost > least:
             return None
@@ -30,23 +37,43 @@ def peaks_by_size(loss: Loss, max_peaks: int) -> list[Solution] | None:
     return models
 
 
-def _fill(x: np.ndarray, relaxed: Solution | None) -> Solution | None:
-    """Give each empty segment some rows of the level that is entered and left in one direction."""
+def _ending_in_background(loss: Loss, relaxed: Solution | None) -> Solution | None:
+    if relaxed is not None and len(relaxed.changes) % 2:
+        changes, equal = np.append(relaxed.changes, loss.n_rows), np.append(relaxed.equal, True)
+        relaxed = Solution(relaxed.cost, changes, equal)
+    return _fill(loss, relaxed, np.array([1, loss.n_rows + 1]))
+
+
+def _fill(loss: Loss, relaxed: Solution | None, stops: np.ndarray) -> Solution | None:
+    """Give each empty peak some rows of its higher neighbour, and each empty background some of
+    its lower one. No change moves past one of the `stops`."""
     if relaxed is None:
         return None
-    changes = relaxed.changes
-    # The signal starts in background, as if after a change down, and ends as if before one up.
-    downward = np.concatenate([[True], x[changes] < x[changes - 1], [False]])
-    bounds = np.concatenate([[0], changes, [len(x)]])
-    doubled = np.flatnonzero(downward[1:] == downward[:-1])
-    if (np.diff(bounds)[doubled] < 2).any():
-        return None
-    levels = zip(bounds[doubled], bounds[doubled + 1], downward[doubled], strict=True)
-    added = [start + _first_turn(x[start:stop], down) for start, stop, down in levels]
-    equal = np.insert(relaxed.equal, doubled, True)
-    return Solution(relaxed.cost, np.insert(changes, doubled, added), equal)
+    bounds = np.concatenate([[0], relaxed.changes, [loss.n_rows]])
+    empty = np.flatnonzero(np.diff(bounds[1:]) == 0) + 1  # the first is if a peak opens the signal
+    if len(empty) == 0:
+        return relaxed
+    levels = np.union1d(relaxed.changes[~relaxed.equal], [0, loss.n_rows])
+    means = loss.fit_segments(levels)[1]["mean"]
+    equal = relaxed.equal & ~np.isin(relaxed.changes, levels[1:-1])
+    rows = bounds[empty]
+    before, after = (
+        means[np.minimum(levels.searchsorted(each, "right"), len(means)) - 1]
+        for each in (rows - 1, rows)
+    )
+    takes_earlier = np.where(empty % 2, before >= after, before <= after)
+    stages = stops.searchsorted(rows, "right")
+    for k, row, is_earlier, stage in zip(empty, rows, takes_earlier, stages, strict=True):
+        first = max(bounds[k - 1], stops[stage - 1] - 1)
+        if is_earlier and row - first > 1:
+            bounds[k], equal[k - 1] = first + _first_turn(loss.values[first:row], k % 2), True
+        elif not is_earlier and row + 1 < min(bounds[k + 2], stops[stage]):
+            bounds[k + 1], equal[k] = row + 1, True
+        else:
+            return None
+    return Solution(relaxed.cost, bounds[1:-1], equal)
 
 
-def _first_turn(level: np.ndarray, downward: bool) -> int:
-    """The first row that goes against the direction, or row 1. Any row would cost the same."""
-    return 1 + int(np.argmax(level[1:] > level[:-1] if downward else level[1:] < level[:-1]))
+def _first_turn(level: np.ndarray, upward: bool) -> int:
+    """The first row that goes in the direction, or row 1. Any row would cost the same."""
+    return 1 + int(np.argmax(level[1:] > level[:-1] if upward else level[1:] < level[:-1]))
