@@ -6,5 +6,5 @@ cdef extern from *:
     const double SUM "SEGMENT_SUM"
     const double SAFE_SUM "SEGMENT_SAFE_SUM"
     const double CROSSING "SEGMENT_CROSSING"
-    const double TANGENT_STEP "SEGMENT_TANGENT_STEP"
+    const double SHORT_STEP "SEGMENT_SHORT_STEP"
     const double MOST_CANCELLED "SEGMENT_MOST_CANCELLED"

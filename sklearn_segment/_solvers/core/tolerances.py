@@ -18,8 +18,8 @@ SAFE_SUM = 1e-12
 # The penalty at which two models cross is a difference of sums, which loses two more digits.
 CROSSING = 1e-11
 
-# Moving a point along its tangent drops a square term: below eps if the step is below sqrt(eps).
-TANGENT_STEP = 1e-8
+# Moving a point by its series drops a sixth of the cube of the step, which is then about eps.
+SHORT_STEP = 1e-5
 
 # Terms that cancel may add up to this many times the loss of a small step between rows. What SUM
 # hides is then a hundredth of that step. Beyond it, costs are taken about a nearer level.

@@ -3,7 +3,7 @@
 from cpython.ref cimport PyObject
 from libc.math cimport fabs, sqrt
 
-from ..core.tolerances cimport TANGENT_STEP, TIE
+from ..core.tolerances cimport SHORT_STEP, TIE
 from ..losses.base cimport MeanLoss, Point
 
 
@@ -50,6 +50,16 @@ cdef inline double slope(Curve curve, const Point* at) noexcept nogil:
     return curve.weight * at.mean - curve.total
 
 
+cdef inline Point moved(Point at, double step, double variance, double growth, bint by_mean) \
+        noexcept nogil:
+    """By the series to the square of a short step, over which the variance grows by `growth`. The
+    step is that of the natural parameter or, `by_mean`, that of the mean over the variance."""
+    cdef double shift = step * (variance + (0 if by_mean else growth / 2))
+    if by_mean:
+        step -= step * growth / (2 * variance)
+    return Point(at.mean + shift, at.natural + step, at.partition + step * (at.mean + shift / 2))
+
+
 cdef inline Point find_root(Frame frame, Curve curve, const Point* low, const Point* high,
                             double tolerance) noexcept nogil:
     """Where a curve crosses zero between two points of opposite sign.
@@ -60,7 +70,7 @@ cdef inline Point find_root(Frame frame, Curve curve, const Point* low, const Po
     cdef Point left = low[0], right = high[0], at = low[0]
     cdef double height = value(curve, low), other = value(curve, high)
     cdef double sign = -1 if height > 0 else 1  # of the slope at the root
-    cdef double gradient, variance, step
+    cdef double gradient, variance, growth, step
     cdef bint by_mean
     cdef int _
     if fabs(other * slope(curve, low)) < fabs(height * slope(curve, high)) or curve.total == 0:
@@ -75,11 +85,13 @@ cdef inline Point find_root(Frame frame, Curve curve, const Point* low, const Po
             curve.total / at.mean if by_mean else curve.weight
         )
         step = -2 * height / (gradient + sign * sqrt(max(step, 0)))
-        if fabs(step * variance) < TANGENT_STEP * fabs(at.mean) and variance * 1e-6 > fabs(
-            (<MeanLoss>frame.loss).variance(frame.level + at.mean + step * variance) - variance
-        ):
-            return Point(min(max(at.mean + step * variance, left.mean), right.mean),
-                         at.natural + step, at.partition + step * at.mean)
+        if fabs(step * variance) < SHORT_STEP * fabs(at.mean):
+            growth = (<MeanLoss>frame.loss).variance(frame.level + at.mean + step * variance)
+            growth -= variance
+            if fabs(growth) < 2 * SHORT_STEP * variance:
+                at = moved(at, step, variance, growth, by_mean)
+                at.mean = min(max(at.mean, left.mean), right.mean)
+                return at
         if by_mean and left.mean < at.mean + step * variance < right.mean:
             at = at_mean(frame, at.mean + step * variance)
         elif left.natural < at.natural + step < right.natural:

@@ -24,13 +24,13 @@ cdef struct Offer:
 
 @cython.final
 cdef class RelaxedSolver(Solver):
-    cdef vector[Offer] offers
+    cdef vector[Offer] offers  # room for them
     cdef vector[PiecePointer] bottoms
     cdef Function rewritten
 
     cdef int run(self, int64_t begin, int64_t end, bint cyclic, double penalty) except -1 nogil
     cdef int enter(self, int64_t t, Py_ssize_t target, Way other, Way alike) except -1 nogil
-    cdef int gather(self, Way way, double direction, double before, double after, double least) \
-        except -1 nogil
-    cdef int accept(self, Function* state, Offer offer, double before, int64_t t,
+    cdef Py_ssize_t gather(self, Way way, double direction, double before, double after,
+                           double least) except -1 nogil
+    cdef int accept(self, Function* state, Offer* offer, double before, int64_t t,
                     bint through_empty) except -1 nogil

@@ -54,40 +54,39 @@ cdef class RelaxedSolver(Solver):
         cdef double before = self.loss.x[t - 1] - state.frame.level
         cdef double after = self.loss.x[t] - state.frame.level
         cdef double covered = INFINITY  # from here on, in the direction, an offer has been made
-        cdef Py_ssize_t k
+        cdef Py_ssize_t k, n_offers
         # Through an empty segment any mean can be reached, so nothing dearer can be optimal.
         cdef Offer ceiling = Offer(INFINITY, state.end, -1)
         if alike.source >= 0:
-            self.gather(alike, direction, before, after, INFINITY)
-            if not self.offers.empty():
-                ceiling = self.offers.back()
+            if n_offers := self.gather(alike, direction, before, after, INFINITY):
+                ceiling = self.offers[n_offers - 1]
                 drop_dearer(state, ceiling.cost)
-        self.gather(other, direction, before, after, ceiling.cost)
+        n_offers = self.gather(other, direction, before, after, ceiling.cost)
         # The cheapest first, so that no root is found for a piece that is then overwritten.
-        for k in range(<Py_ssize_t>self.offers.size() - 1, -1, -1):
-            self.accept(state, self.offers[k], before, t, False)
+        for k in range(n_offers - 1, -1, -1):
             covered = direction * self.offers[k].start.mean
+            self.accept(state, &self.offers[k], before, t, False)
         if ceiling.cost < INFINITY:
             if max(direction * before, direction * ceiling.start.mean) < covered:
-                self.accept(state, ceiling, before, t, True)
+                self.accept(state, &ceiling, before, t, True)
         return 0
 
-    cdef int gather(self, Way way, double direction, double before, double after, double least) \
-            except -1 nogil:
-        """List a state's offers below `least` for a change between two rows. Each is cheaper than
-        the one before, and starts further on."""
+    cdef Py_ssize_t gather(self, Way way, double direction, double before, double after,
+                           double least) except -1 nogil:
+        """List and count a state's offers below `least` for a change between two rows. Each is
+        cheaper than the one before, and starts further on."""
         cdef const Function* source = &self.states[way.source]
-        cdef Py_ssize_t k, n_bottoms
+        cdef Py_ssize_t k, n_bottoms, n_offers = 0
         cdef const Piece* piece
         cdef Offer offer
         cdef bint forward = source.direction == direction
         if self.bottoms.size() < <size_t>source.size:
             self.bottoms.resize(2 * source.size)
+            self.offers.resize(2 * source.size)
         if forward:
             n_bottoms = find_bottoms(source, 1, direction, after, self.bottoms.data())
         else:
             n_bottoms = find_bottoms(source, -1, direction, after, self.bottoms.data())
-        self.offers.clear()
         for k in range(n_bottoms):
             piece = self.bottoms[k]
             offer.start = (piece - forward).end  # the end at which the direction enters it
@@ -99,11 +98,12 @@ cdef class RelaxedSolver(Solver):
             if offer.cost < least:
                 least = offer.cost
                 if direction * (offer.start.mean - before) <= 0:
-                    self.offers.clear()  # all of these start at the earlier row
-                self.offers.push_back(offer)
-        return 0
+                    n_offers = 0  # all of these start at the earlier row
+                self.offers[n_offers] = offer
+                n_offers += 1
+        return n_offers
 
-    cdef int accept(self, Function* state, Offer offer, double before, int64_t t,
+    cdef int accept(self, Function* state, Offer* offer, double before, int64_t t,
                     bint through_empty) except -1 nogil:
         """Lower a function to an offer wherever it is above. Ties go to the function.
 
@@ -113,8 +113,8 @@ cdef class RelaxedSolver(Solver):
         """
         cdef double direction = state.direction
         if direction * (offer.start.mean - before) < 0:
-            offer.start = at_mean(state.frame, before)
-        cdef Py_ssize_t k, n = state.size, first = first_above(state, &offer)
+            offer.start = self.own
+        cdef Py_ssize_t k, n = state.size, first = first_above(state, offer)
         cdef Piece* pieces = pieces_of(state)
         cdef const Point* near = &pieces[first - 1].end
         cdef Point start = pieces[0].end

@@ -59,6 +59,7 @@ cdef class RelaySolver(GeneralSolver):
     cdef void trade(self, Py_ssize_t background, Py_ssize_t peak) noexcept nogil:
         swap[Function](self.states[background], self.relaxed.states[0])
         swap[Function](self.states[peak], self.relaxed.states[1])
+        self.relaxed.own = self.own
         swap[Trail](self.trail, self.relaxed.trail)
 
     cdef int reverse(self, Function* function) except -1 nogil:

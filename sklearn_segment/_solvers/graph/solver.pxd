@@ -16,6 +16,7 @@ cdef class Solver:
     cdef vector[double] levels
     cdef int64_t row  # the last that was looked up, with its frame and its loss
     cdef Frame frame
+    cdef Point own
     cdef Curve added
     cdef int64_t work
 
@@ -28,13 +29,12 @@ cdef class Solver:
 cdef inline int add_row(Solver solver, int64_t row, const Function* function, Function* out) \
         except -1 nogil:
     """out = function + the loss of a row. They may be one."""
-    cdef Point own
     if row != solver.row:
         solver.row = row
         if solver.levels.size() > 1:
             solver.frame.level = solver.level_at(row)
-        own = at_mean(solver.frame, solver.loss.x[row] - solver.frame.level)
-        solver.added = curve_about(&own, weight_of(solver.loss, row), 0)
+        solver.own = at_mean(solver.frame, solver.loss.x[row] - solver.frame.level)
+        solver.added = curve_about(&solver.own, weight_of(solver.loss, row), 0)
     if out != function:
         copy(function, out)
     if out.frame.level != solver.frame.level:
