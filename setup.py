@@ -26,7 +26,7 @@ TOLERANCES = SOLVERS / "core" / "tolerances.py"
 SHARED = "sklearn_segment._cyutility"  # Cython's own runtime, compiled once for all modules
 
 # Optimizing takes most of the build, so it goes where the time is spent.
-LEVELS = {"general": "-O3", "relaxed": "-O3", "vector_layer": "-O3", "rbf": "-O3", "cpop": "-O3"}
+LEVELS = dict.fromkeys(["general", "relaxed", "vector_layer", "rbf", "cpop", "arc_layer"], "-O3")
 MACROS = [
     (f"SEGMENT_{name}", repr(value))
     for name, value in runpy.run_path(str(TOLERANCES)).items()

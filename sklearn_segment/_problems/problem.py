@@ -2,7 +2,6 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -171,12 +170,9 @@ class Problem(ABC):
 
         return PythonProber(probe, len(labels))
 
-    def rival(self, labels: Labels, index: int, status: int) -> Callable[[float], float] | None:
-        """The least penalized cost, by penalty, of models that give one label another status.
-
-        A lower bound will do if it is concave. None if there is no way to compute one.
-        """
-        return None
+    def exact_steps(self, labels: Labels) -> list[tuple[float, int, int]]:
+        """If it `has_rivals`: penalties, with how the false positives and negatives change below."""
+        raise NotImplementedError
 
     def describe(self, model: Model, penalty: float | None, **penalties: Any) -> Segmentation:
         bounds = self.bounds(model.changes)

@@ -13,7 +13,7 @@ from .._data.samples import Sample, naming
 from .._data.segmentation import Segmentation
 from .._solvers.search.crops import Search
 from ..penalty._feature_sets import FeatureSet, Row
-from .curves import grid_curve, searched_curve
+from .curves import exact_curve, grid_curve, sketched_curve
 from .limits import check_memory, check_steps
 from .paths import model_path, onset_penalties
 from .problem import LossChoice, Model, Problem
@@ -95,7 +95,7 @@ def error_curve(problem: Problem, labels: Labels, *, grid: np.ndarray | None) ->
         return ErrorCurve(np.empty(0), np.zeros(1), np.zeros(1), 0, 0, 0)
     if grid is not None:
         return grid_curve(problem, labels, grid)
-    return searched_curve(problem, labels, Search(problem.prober(labels)), None)
+    return exact_curve(problem, labels)
 
 
 def features(problem: Problem, *, chosen: FeatureSet, search: Search | None = None) -> Row:
@@ -114,7 +114,7 @@ def lesson(
 ) -> tuple[ErrorCurve, Row | None]:
     """What a penalty is learned from: the sketched error curve and, if asked, the features."""
     search = Search(problem.prober(labels, as_reported=True))
-    curve = searched_curve(problem, labels, search, resolution)
+    curve = sketched_curve(problem, labels, search, resolution)
     return curve, None if chosen is None else features(problem, chosen=chosen, search=search)
 
 

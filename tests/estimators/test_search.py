@@ -128,3 +128,22 @@ def test_the_compiled_search_judges_labels_as_the_metrics_do(rng):
             assert (
                 search.status(number) == problem.statuses(labels, problem.solve(penalty)).tolist()
             )
+
+
+@pytest.mark.parametrize("loss", ["square", "poisson", "linear"])
+def test_solving_near_the_labels_misses_no_step(rng, loss):
+    for _ in range(12):
+        x = np.abs(rng.standard_t(rng.choice([2, 9]), 500) + np.repeat(rng.normal(0, 3, 10), 50))
+        starts = np.sort(rng.choice(np.arange(0, 500, 50), rng.integers(1, 5), replace=False))
+        kinds = ["0changes", "1change", ">0changes"]
+        y = [(a, a + rng.choice([2, 9, 50]), rng.choice(kinds)) for a in starts]
+        model = OptimalPartitioning(loss=loss)
+        curve = model.error_curves(x, y)
+        path = [each for each in model.path(x) if each.max_penalty > 1e-6][::-1]
+        middles = [np.log((each.min_penalty + min(each.max_penalty, 1e9)) / 2) for each in path]
+        counts = np.array(
+            [[np.sum((a < m.indices) & (m.indices < b)) for a, b, _ in y] for m in path]
+        )
+        fewest, most = np.array([[(0, 0), (1, 1), (1, 999)][kinds.index(k)] for *_, k in y]).T
+        errors = ((counts < fewest) | (counts > most)).sum(axis=1)
+        assert_array_equal(curve.errors_at(middles), errors)

@@ -1,15 +1,17 @@
 """Optimal partitioning, with labels (LOPART) and without (OPART, PELT, FPOP)."""
 
 import math
-from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
 from ..._data.labels import CORRECT, FALSE_POSITIVE, NO_LABELS, Labels
 from ..._data.observed import Observed
+from ..._solvers.losses.base import StatisticLoss
 from ..._solvers.partition.program import Partitioner
 from ..._solvers.partition.spans import change_spans, free_spans
 from ..._solvers.search.crops import PartitionProber, Prober
+from ..._solvers.search.exact import exact_steps
 from ..lazy import lazy
 from ..limits import check_candidates, check_min_length, check_sizes, check_steps, check_stretches
 from ..problem import LossChoice, Model, Problem
@@ -120,34 +122,29 @@ class Partitioning(ChangeProblem):
         n_observed = np.searchsorted(self.observed.rows, np.arange(len(self.observed.signal)) + 1)
         return np.append(0, costs)[n_observed]
 
-    def rival(self, labels: Labels, index: int, status: int) -> Callable[[float], float] | None:
-        first, stop, fewest, most = (
-            part[index] for part in ChangeConstraints.of(labels, self.observed)
-        )
-        if status == CORRECT:
-            counts = [(0, fewest - 1), (most + 1, math.inf)]
-        else:
-            counts = [(0, most)] if status == FALSE_POSITIVE else [(fewest, math.inf)]
-        own = self.constraints(self.labels)
-        try:
-            options = [
-                own.plus(first, stop, low, high).spans(len(self.observed), lambda *_: "")
-                for low, high in counts
-                if low <= min(high, stop - first)
-            ]
-        except OverlapError:
-            return None
+    def exact_steps(self, labels: Labels) -> list[tuple[float, int, int]]:
+        judging, own = ChangeConstraints.of(labels, self.observed), self.constraints(self.labels)
 
-        def cost(penalty: float) -> float:
-            solved = (
-                Partitioner(self.make_layer, spans).solve(penalty)
-                for spans in options
-                if spans is not None
-            )
-            costs = (loss + penalty * len(rows) for rows, loss in solved if rows is not None)
-            return min(costs, default=math.inf)
+        @cache
+        def rivals(index: int, status: int) -> list[Partitioner] | None:
+            first, stop, fewest, most = (part[index] for part in judging)
+            if status == CORRECT:
+                counts = [(0, fewest - 1), (most + 1, math.inf)]
+            else:
+                counts = [(0, most)] if status == FALSE_POSITIVE else [(fewest, math.inf)]
+            try:
+                options = [
+                    own.plus(first, stop, low, high).spans(len(self.observed), lambda *_: "")
+                    for low, high in counts
+                    if low <= min(high, stop - first)
+                ]
+            except OverlapError:
+                return None
+            return [Partitioner(self.make_layer, spans) for spans in options if spans is not None]
 
-        return cost
+        is_free = self.min_length == 1 and len(own.first) == 0
+        may_cut = is_free and isinstance(self.loss, StatisticLoss)
+        return exact_steps(self.prober(labels), rivals, self.loss if may_cut else None)
 
     def _unmet(self) -> ValueError:
         """An error that names the first label which cannot be met, and its neighbours."""

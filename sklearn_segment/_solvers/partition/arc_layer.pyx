@@ -1,5 +1,6 @@
 """Functional pruning for a capped loss (R-FPOP: Fearnhead and Rigaill, 2019)."""
 
+cimport cython
 from libc.math cimport INFINITY, sqrt
 from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
@@ -14,6 +15,7 @@ from .arcs cimport (
     add,
     add_row,
     add_rows,
+    block_rows,
     bottom_of,
     capped,
     flat,
@@ -23,6 +25,10 @@ from .arcs cimport (
 from .layer cimport CHUNK, Entry, Front, Layer, Opening, publish
 
 
+cdef size_t MANY_ARCS = 48
+
+
+@cython.final
 cdef class ArcLayer(Layer):
     """The cost as a function of the last mean.
 
@@ -34,7 +40,7 @@ cdef class ArcLayer(Layer):
     cdef Capped rows
     cdef int64_t min_length
     cdef int64_t last_opened  # the row of the newest opening
-    cdef Arcs function, window, total
+    cdef Arcs function, older, window, total
     cdef vector[Opening] waiting
     cdef vector[Bottom] bottoms
 
@@ -68,12 +74,41 @@ cdef class ArcLayer(Layer):
 
     cdef int advance(self, int64_t begin, int64_t end, const Entry* entry, Trail* trail,
                      Front* front) except -1 nogil:
+        cdef int64_t stop, first = begin
+        cdef bint closed = entry.source == NULL and entry.own_penalty == INFINITY
+        if closed or self.min_length > 1:
+            return self.take_rows(begin, begin, end, entry, trail, front, NULL)
+        while first < end:
+            stop = min(end, first + block_rows(&self.function))
+            if self.function.size() < MANY_ARCS:
+                self.take_rows(begin, first, stop, entry, trail, front, NULL)
+            else:
+                self.take_block(begin, first, stop, entry, trail, front)
+            first = stop
+        return 0
+
+    cdef int take_block(self, int64_t begin, int64_t first, int64_t stop, const Entry* entry,
+                        Trail* trail, Front* front) except -1 nogil:
+        """A large penalty prunes little. So the segments that there are take the rows all at once,
+        those that start within them take them one by one, and the two are compared at the end."""
+        add_rows(&self.rows, &self.function, first, stop - first, 1, self.bottoms.data())
+        self.older.swap(self.function)
+        self.function.clear()
+        self.take_rows(begin, first, stop, entry, trail, front, self.bottoms.data())
+        lower_of(&self.older, &self.function, &self.total)
+        self.function.swap(self.total)
+        return 0
+
+    cdef int take_rows(self, int64_t begin, int64_t first, int64_t end, const Entry* entry,
+                       Trail* trail, Front* front, const Bottom* older) except -1 nogil:
+        """Rows [first, end) of a chunk. `older` is the best of some other models after each."""
         cdef int64_t t, row
         cdef Opening* slot
         cdef Opening best
         cdef bint closed = entry.source == NULL and entry.own_penalty == INFINITY
-        for t in range(begin + 1, end + 1):
-            row, slot = t - self.min_length, &self.waiting[t % self.min_length]
+        for t in range(first + 1, end + 1):
+            row = t - self.min_length
+            slot = &self.waiting[t % self.min_length if self.min_length > 1 else 0]
             if slot.cost < INFINITY:
                 self.cut(slot.cost, row, trail.extend(row, slot.link, False))
                 slot.cost = INFINITY
@@ -84,6 +119,8 @@ cdef class ArcLayer(Layer):
                 add_row(&self.rows, &self.function, row)
                 if front != NULL or entry.own_penalty < INFINITY:
                     self.best_model(t, &best)
+            if older != NULL and older[t - first - 1].value <= best.cost:
+                best = Opening(older[t - first - 1].value, 0, 0, older[t - first - 1].arc)
             slot[0] = publish(best, entry[0], front, t - begin - 1)
             if slot.cost < INFINITY:
                 self.last_opened = t
@@ -129,7 +166,8 @@ cdef class ArcLayer(Layer):
             arc = self.function[k]
             if arc.value > ceiling:
                 continue
-            if arc.weight > 0:
+            radius = max(arc.high - arc.center, arc.center - arc.low)
+            if arc.weight * radius * radius > ceiling - arc.value:
                 radius = sqrt((ceiling - arc.value) / arc.weight)
                 arc.low = max(arc.low, arc.center - radius)
                 arc.high = min(arc.high, arc.center + radius)

@@ -33,12 +33,11 @@ cdef struct Bottom:
 
 
 cdef cppclass Capped:
-    # The rows of a loss, and one user's scratch space.
+    # The rows of a loss, and one user's count of work.
     const double* x
     const double* w
     double level, threshold, low, high
     int64_t work
-    Arcs spare
 
 
 cdef inline Capped capped(Loss loss, double threshold) noexcept nogil:
@@ -105,17 +104,37 @@ cdef inline int add(Capped* rows, const Arcs* function, const Arc* parts, size_t
     return pace(&rows.work, 4 * out.size())
 
 
+cdef inline size_t split_at(Arcs* function, size_t k, double mean) except? 0 nogil:
+    """From arc k on, the first that starts at the mean or above it. One across it is cut in two."""
+    cdef Arc* arcs = function.data()
+    cdef size_t size = function.size()
+    while k < size and arcs[k].high <= mean and arcs[k].low < mean:
+        k += 1
+    if k == size or arcs[k].low >= mean:
+        return k
+    cdef Arc upper = arcs[k]
+    arcs[k].high = upper.low = mean
+    function.insert(function.begin() + (k + 1), upper)
+    return k + 1
+
+
 cdef inline int add_row(Capped* rows, Arcs* function, int64_t t) except -1 nogil:
     cdef double x = rows.x[t] - rows.level, w = 1 if rows.w == NULL else rows.w[t]
     cdef double radius = max(rows.threshold, REPRESENTATION * fabs(x))  # a far row has a width too
-    cdef double cap = w * rows.threshold * rows.threshold
-    cdef Arc parts[3]
-    parts[0] = Arc(-INFINITY, x - radius, 0, 0, cap, 0, 0)
-    parts[1] = Arc(x - radius, x + radius, w, x, 0, 0, 0)
-    parts[2] = Arc(x + radius, INFINITY, 0, 0, cap, 0, 0)
-    add(rows, function, parts, 3, &rows.spare)
-    function.swap(rows.spare)
-    return 0
+    cdef double share, gap, cap = w * rows.threshold * rows.threshold
+    cdef size_t k, first = split_at(function, 0, x - radius)
+    cdef size_t stop = split_at(function, first, x + radius)
+    cdef Arc* arcs = function.data()
+    for k in range(first):
+        arcs[k].value += cap
+    for k in range(first, stop):
+        share, gap = w / (arcs[k].weight + w), x - arcs[k].center
+        arcs[k].value += arcs[k].weight * share * gap * gap
+        arcs[k].center = arcs[k].center + share * gap if arcs[k].weight > 0 else x
+        arcs[k].weight += w
+    for k in range(stop, function.size()):
+        arcs[k].value += cap
+    return pace(&rows.work, 4 * function.size())
 
 
 cdef inline int sum_rows(Capped* rows, int64_t begin, int64_t end, Arcs* out) except -1 nogil:
@@ -133,6 +152,11 @@ cdef inline int sum_rows(Capped* rows, int64_t begin, int64_t end, Arcs* out) ex
     return 0
 
 
+cdef inline int64_t block_rows(const Arcs* function) noexcept nogil:
+    """So many that a pass over the function costs about as much as the work within the block."""
+    return 8 + <int64_t>sqrt(3 * function.size())
+
+
 cdef inline int add_rows(Capped* rows, Arcs* function, int64_t first, int64_t count, int step,
                          Bottom* bottoms) except -1 nogil:
     """Add rows first, first + step, ... and note the minimum after each.
@@ -146,7 +170,7 @@ cdef inline int add_rows(Capped* rows, Arcs* function, int64_t first, int64_t co
     cdef double ceiling
     cdef size_t k
     while done < count:
-        size = min(count - done, 8 + <int64_t>sqrt(function.size()))
+        size = min(count - done, block_rows(function))
         begin = first + done if step > 0 else first - done - size + 1
         sum_rows(rows, begin, begin + size, &block)
         add(rows, function, block.data(), block.size(), &total)

@@ -31,7 +31,7 @@ cdef class LayerStack:
     cdef double pooled_loss  # which the layers' costs leave out
     cdef vector[Link] segments  # of the model last finished
 
-    cdef int start(self, bint observes) except -1 nogil
+    cdef int start(self, int64_t row, bint observes) except -1 nogil
     cdef int run(self, int64_t stop, bint allowed, Counts counts, double penalty) except -1 nogil
     cdef int advance(self, int64_t begin, int64_t end, Entry* entry, Counts counts,
                      double penalty) except -1 nogil
@@ -43,6 +43,7 @@ cdef class LayerStack:
 
 cdef class Partitioner(LayerStack):
     cdef vector[Span] spans
+    cdef readonly int64_t n_rows
     cdef double* prefix_costs
 
-    cdef double least_loss(self, double penalty) except? -1 nogil
+    cdef double least_loss(self, double penalty, int64_t begin, int64_t end) except? -1 nogil

@@ -29,9 +29,9 @@ cdef class LayerStack:
     def bytes_per_row(self):
         return self.owned[0].bytes_per_row
 
-    cdef int start(self, bint observes) except -1 nogil:
+    cdef int start(self, int64_t row, bint observes) except -1 nogil:
         cdef size_t j
-        self.observes, self.row, self.n_rows_solved, self.pooled_loss = observes, 0, 0, 0
+        self.observes, self.row, self.n_rows_solved, self.pooled_loss = observes, row, 0, 0
         self.trail.clear()
         for j in range(self.layers.size()):
             (<Layer>self.layers[j]).clear()
@@ -126,18 +126,22 @@ cdef class Partitioner(LayerStack):
         memcpy(self.spans.data(), &fields[0], self.spans.size() * sizeof(Span))
         for span in self.spans:
             top = max(top, top_layer(span.counts))
+        self.n_rows = self.spans.back().last_row + 1
         super().__init__(make_layer, top + 1)
 
     cdef void observe(self, int64_t begin, int64_t end, const Front* front) noexcept nogil:
         memcpy(self.prefix_costs + begin, front.cost, (end - begin) * sizeof(double))
 
-    cdef double least_loss(self, double penalty) except? -1 nogil:
+    cdef double least_loss(self, double penalty, int64_t begin, int64_t end) except? -1 nogil:
+        """Of the rows [begin, end), which hold every label that counts. They are all the rows if
+        there is a minimum length."""
         cdef int64_t required = 0, quiet_until = 0
         cdef Span span
         cdef bint only_required = penalty == INFINITY
         penalty = 0 if only_required else penalty
-        self.start(self.prefix_costs != NULL)
+        self.start(begin, self.prefix_costs != NULL)
         for span in self.spans:
+            span.last_row = min(span.last_row, end - 1)
             if only_required and span.counts.fewest == 0:
                 quiet_until = span.last_row  # all such rows are taken in together
                 continue
@@ -163,7 +167,7 @@ cdef class Partitioner(LayerStack):
         self.prefix_costs = <double*>NULL if costs is None else &costs[0]
         try:
             with nogil:
-                loss = self.least_loss(penalty)
+                loss = self.least_loss(penalty, 0, self.n_rows)
         finally:
             self.prefix_costs = NULL
         return self.result(loss)
@@ -195,7 +199,7 @@ def partition_by_size(Loss loss, algorithm, int64_t min_length, int64_t max_segm
         if max_segments > 1:
             stack.tails.resize(n_rows)
             loss.running_costs(n_rows - 1, n_rows, -1, stack.tails.data())
-        stack.start(True)
+        stack.start(0, True)
         stack.run(n_rows - 1, True, Counts(0, n_layers - 1), 0)
     models = [stack.result(stack.finish(j)) for j in range(n_layers)]
     if max_segments > 1:

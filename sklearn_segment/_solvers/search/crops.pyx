@@ -5,34 +5,18 @@ of those lines. Solving where the lines of two optimal models cross either finds
 between them or proves that there is none (Haynes, Eckley and Fearnhead, 2017).
 """
 
-from libc.math cimport INFINITY, fabs, log
+from libc.math cimport INFINITY, log
 from libc.stdint cimport int8_t, int64_t
 from libcpp.algorithm cimport lower_bound
 from libcpp.vector cimport vector
 
 from ..core.interrupt cimport check_interrupt
-from ..core.tolerances cimport CROSSING, SUM
+from ..core.tolerances cimport CROSSING
 from ..partition.program cimport Partitioner
-
-
-cdef enum:
-    # A label's status, as in the data model.
-    FALSE_NEGATIVE = -1
-    CORRECT = 0
-    FALSE_POSITIVE = 1
-
-
-cdef struct Line:
-    # A model's penalized cost is loss + penalty * size.
-    double size
-    double loss
-    int64_t n_changes
 
 
 cdef class Prober:
     """What a search asks of a solver: a model's line, and its labels' statuses."""
-
-    cdef Py_ssize_t n_labels
 
     cdef int probe(self, double penalty, Line* line, int8_t* statuses) except -1 nogil:
         """Solve at a penalty from 0 to infinity."""
@@ -64,17 +48,13 @@ cdef class PartitionProber(Prober):
     tests/estimators/test_search.py holds the two together.
     """
 
-    cdef Partitioner partitioner
-    cdef vector[int64_t] first, stop
-    cdef vector[double] fewest, most
-
     def __init__(self, Partitioner partitioner not None, first, stop, fewest, most):
-        self.partitioner, self.n_labels = partitioner, len(first)
-        self.first, self.stop = first.tolist(), stop.tolist()
-        self.fewest, self.most = fewest.tolist(), most.tolist()
+        self.partitioner, self.n_labels, self.end = partitioner, len(first), partitioner.n_rows
+        for a, b, low, high in zip(first.tolist(), stop.tolist(), fewest.tolist(), most.tolist()):
+            self.labels.push_back(Label(a, b, low, high))
 
     cdef int probe(self, double penalty, Line* line, int8_t* statuses) except -1 nogil:
-        cdef double loss = self.partitioner.least_loss(penalty)
+        cdef double loss = self.partitioner.least_loss(penalty, self.begin, self.end)
         cdef vector[int64_t] changes
         cdef Py_ssize_t k, count
         if loss == INFINITY:
@@ -84,32 +64,11 @@ cdef class PartitionProber(Prober):
         line[0] = Line(changes.size(), loss, changes.size())
         for k in range(self.n_labels):
             count = (
-                lower_bound(changes.begin(), changes.end(), self.stop[k])
-                - lower_bound(changes.begin(), changes.end(), self.first[k])
+                lower_bound(changes.begin(), changes.end(), self.labels[k].stop)
+                - lower_bound(changes.begin(), changes.end(), self.labels[k].first)
             )
-            statuses[k] = (
-                FALSE_POSITIVE if count > self.most[k] else
-                FALSE_NEGATIVE if count < self.fewest[k] else
-                CORRECT
-            )
+            statuses[k] = judge(self.labels[k], count)
         return 0
-
-
-cdef struct Probe:
-    double penalty  # one at which the model is optimal
-    Line line
-    Py_ssize_t number  # in the order of solving
-    Py_ssize_t larger  # the next model that is known, or -1
-    bint settled  # no model lies between this one and the next
-    const int8_t* statuses  # only while a policy looks at it
-
-
-cdef inline double crossing(Line small, Line large) noexcept nogil:
-    """The penalty at which two models cost the same, or 0 if the larger one is never better."""
-    cdef double gain = small.loss - large.loss
-    if large.size <= small.size or gain <= SUM * fabs(small.loss):
-        return 0
-    return gain / (large.size - small.size)
 
 
 cdef class Policy:
@@ -185,18 +144,14 @@ cdef class Sketch(Policy):
 cdef class Search:
     """The optimal models that are known so far, by number. Each search goes on from the last.
 
-    Model 0 is that of an infinite penalty, and model 1 that of penalty 0.
+    Model 0 is that of the highest penalty, and model 1 that of the lowest.
     """
 
-    cdef Prober prober
-    cdef vector[Probe] probes
-    cdef vector[int8_t] statuses  # a row for each probe
-
-    def __init__(self, Prober prober not None):
+    def __init__(self, Prober prober not None, double high=INFINITY, double low=0):
         self.prober = prober
         with nogil:
-            self.solve(INFINITY, 1)
-            self.solve(0, -1)
+            self.solve(high, 1)
+            self.solve(low, -1)
 
     cdef int solve(self, double penalty, Py_ssize_t larger) except -1 nogil:
         cdef Py_ssize_t number = self.probes.size(), n_labels = self.prober.n_labels
@@ -211,15 +166,8 @@ cdef class Search:
         probe.statuses = self.statuses.data() + number * self.prober.n_labels
         return probe
 
-    def refine(self, Py_ssize_t number):
-        """Look for a model between this one and the next, and tell whether there is one."""
-        cdef Probe small = self.probes.at(number)
-        cdef bint found
-        with nogil:
-            found = self.split(small)
-        return found
-
     cdef bint split(self, Probe small) except -1 nogil:
+        """Look for a model between this one and the next, and tell whether there is one."""
         if small.settled:
             return False
         cdef Line large = self.probes[small.larger].line
@@ -242,29 +190,17 @@ cdef class Search:
                 ):
                     number = larger
 
-    def larger(self, Py_ssize_t number):
-        """The next model that is known, or None."""
-        cdef Py_ssize_t larger = self.probes.at(number).larger
-        return None if larger < 0 else larger
-
-    def line(self, Py_ssize_t number):
-        """A model's size and loss."""
-        return self.probes.at(number).line.size, self.probes.at(number).line.loss
-
     def status(self, Py_ssize_t number):
         """Of each label, under a model."""
         cdef Probe probe = self.at(self.probes.at(number).number)
         return [probe.statuses[k] for k in range(self.prober.n_labels)]
-
-    def crossing(self, Py_ssize_t small, Py_ssize_t large):
-        return crossing(self.probes.at(small).line, self.probes.at(large).line)
 
     def onset(self, int64_t n_changes):
         """The penalty below which the known models have so many changes; 0 if none has."""
         cdef Probe probe = self.probes[0]
         while probe.larger >= 0 and self.probes[probe.larger].line.n_changes < n_changes:
             probe = self.probes[probe.larger]
-        return 0.0 if probe.larger < 0 else self.crossing(probe.number, probe.larger)
+        return 0.0 if probe.larger < 0 else crossing(probe.line, self.probes[probe.larger].line)
 
     def envelope(self):
         """The known models that some penalty alone selects, in order of size: for each its number,
