@@ -31,6 +31,8 @@ SECTIONS = {
     "labels": square.with_labels,
     "worst": square.worst_cases,
     "yardsticks": yardsticks.solvers,
+    "quiet": yardsticks.quiet,
+    "families": yardsticks.families,
     "supervised": supervised.fit_and_predict,
     "page": page.latencies,
     "threads": threads.gains,

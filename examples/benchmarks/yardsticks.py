@@ -6,18 +6,23 @@ from typing import Any
 
 import numpy as np
 
+from examples.chipseq_sets import DATA, load
 from sklearn_segment import (
     BinarySegmentation,
+    LabeledPeakSegmenter,
     OptimalPartitioning,
     SegmentNeighborhood,
+    Signal,
     UpDownPeakSegmenter,
 )
 from sklearn_segment.datasets import fetch_lopart
+from sklearn_segment.io import read_labels
 
 from .measure import Rows, race
 from .peers import yardstick
-from .workloads import BROAD, CHR3, LOPART, broad_coverage, chr3, simulated
+from .workloads import BROAD, CHR3, LOPART, PENALTY, N, broad_coverage, chr3, simulated
 
+SHARP = "H3K4me3_XJ_immune"
 CHR3_LOSS = 20527077.32946  # as PeakSegOptimal finds it at penalty 10,000
 
 
@@ -32,6 +37,15 @@ def _work() -> Iterator[tuple[str, Callable[[], Any], str]]:
             partial(model.fit_predict, chr3()),
             "PeakSegOptimal 54",
         )
+        labels = read_labels(CHR3.with_name("H3K27ac-chr3-labels.bed"), chr3())
+        yield (
+            "the same with 16 labels",
+            partial(LabeledPeakSegmenter(1e4).fit_predict, chr3(), labels),
+            "",
+        )
+    if (DATA / "chipseq" / SHARP).exists():
+        run = partial(UpDownPeakSegmenter("learn").fit, *load(SHARP)[:2])
+        yield f'fit of penalty="learn", peaks of {SHARP}', run, ""
     if BROAD.exists():
         signal = next(each for each in broad_coverage() if each.name == "3/McGill0022")
         run = partial(UpDownPeakSegmenter(max_peaks=9).path, signal)
@@ -44,8 +58,10 @@ def _work() -> Iterator[tuple[str, Callable[[], Any], str]]:
         data = fetch_lopart()
         run = partial(OptimalPartitioning("learn").fit, data.data, data.target)
         yield 'fit of penalty="learn", 413 signals', run, ""
+        run = partial(OptimalPartitioning("learn", loss="biweight").fit, data.data, data.target)
+        yield "the same under the biweight loss", run, ""
         run = partial(OptimalPartitioning().error_curves, data.data, data.target)
-        yield "their exact error curves", run, ""
+        yield "their exact error curves, under the square loss", run, ""
     for name, counts in [
         ("that only rise", np.arange(10_000)),
         ("that are constant", np.ones(10**6)),
@@ -53,6 +69,56 @@ def _work() -> Iterator[tuple[str, Callable[[], Any], str]]:
     ]:
         run = partial(UpDownPeakSegmenter(100.0).fit_predict, counts)
         yield f"penalized peaks, {len(counts):,} counts {name}", run, ""
+
+
+def _quiet_work(n: int) -> Iterator[tuple[str, Callable[[], Any]]]:
+    rng = np.random.default_rng(0)
+    for loss, n_columns in [
+        ("square", 2),
+        ("square", 3),
+        ("mean_variance", 1),
+        ("linear", 1),
+        ("regression", 3),
+        ("covariance", 3),
+    ]:
+        x, model = (
+            rng.normal(size=(n, n_columns)).squeeze(),
+            OptimalPartitioning("schwarz", loss=loss),
+        )
+        yield (
+            f"{loss}, {n_columns} columns" if n_columns > 1 else loss,
+            partial(model.fit_predict, x),
+        )
+
+
+def quiet() -> Rows:
+    """Noise without a change, where inequality pruning drops nothing."""
+    for (name, short), (_, long) in zip(_quiet_work(N // 10), _quiet_work(N), strict=True):
+        (unit, first, second), _ = race(yardstick, short, long)
+        yield {
+            "loss": name,
+            "yardsticks": f"{first / unit:.2f}",
+            "ten times the rows": f"{second / first:.1f}x",
+        }
+
+
+def families() -> Rows:
+    """A million rows in 1,000 segments, whose means alternate between 3 and 6."""
+    rng, means = np.random.default_rng(0), 3 + 3 * (np.arange(N) // 1000 % 2)
+    for loss, x in {
+        "poisson": rng.poisson(means),
+        "negative_binomial": rng.poisson(rng.gamma(5, means / 5)),
+        "binomial": Signal(rng.binomial(20, means / 20) / 20, weights=np.full(N, 20)),
+        "exponential": rng.exponential(means),
+        "variance": rng.normal(0, np.sqrt(means)),
+    }.items():
+        runs = (
+            partial(OptimalPartitioning(each, loss=loss).fit_predict, x)
+            for each in (PENALTY, PENALTY / 2, "auto")
+        )
+        (unit, *seconds), _ = race(yardstick, *runs)
+        ratios = (f"{each / unit:.2f}" for each in seconds)
+        yield {"loss": loss} | dict(zip(["2 log n", "log n", '"auto"'], ratios, strict=True))
 
 
 def solvers() -> Rows:

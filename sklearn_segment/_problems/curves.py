@@ -48,6 +48,16 @@ def exact_curve(problem: Problem, labels: Labels) -> ErrorCurve:
     return ErrorCurve(np.log(penalties[is_last][:0:-1]), fp, fn, **label_counts(labels))
 
 
+def start_search(problem: Problem, labels: Labels, may_stop_short: bool) -> Search:
+    """For learning. Penalties that only fit the noise are left out, unless a label wants more."""
+    prober = problem.prober(labels, as_reported=True)
+    if may_stop_short and (least := problem.least_useful_penalty()) > 0:
+        search = Search(prober, low=least)
+        if FALSE_NEGATIVE not in search.status(1):
+            return search
+    return Search(prober)
+
+
 def sketched_curve(
     problem: Problem, labels: Labels, search: Search, resolution: float, exhaustive: bool = False
 ) -> ErrorCurve:

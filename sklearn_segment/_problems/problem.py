@@ -146,6 +146,10 @@ class Problem(ABC):
         """One for independent noise. It was "auto" in format 1, whose learned models read it."""
         return self.loss.schwarz_penalty()
 
+    def least_useful_penalty(self) -> float:
+        """One far below any that would be learned, where lower ones are slow to solve."""
+        return 0.0
+
     def penalty(self, penalty: float | str) -> float:
         """The number that a `penalty` parameter stands for."""
         if penalty in ("auto", "schwarz"):
@@ -171,7 +175,7 @@ class Problem(ABC):
         return PythonProber(probe, len(labels))
 
     def exact_steps(self, labels: Labels) -> list[tuple[float, int, int]]:
-        """If it `has_rivals`: penalties, with how the false positives and negatives change below."""
+        """If it `has_rivals`: penalties, and how the counts of errors change below each."""
         raise NotImplementedError
 
     def describe(self, model: Model, penalty: float | None, **penalties: Any) -> Segmentation:

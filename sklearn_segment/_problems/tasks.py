@@ -13,7 +13,7 @@ from .._data.samples import Sample, naming
 from .._data.segmentation import Segmentation
 from .._solvers.search.crops import Search
 from ..penalty._feature_sets import FeatureSet, Row
-from .curves import exact_curve, grid_curve, sketched_curve
+from .curves import exact_curve, grid_curve, sketched_curve, start_search
 from .limits import check_memory, check_steps
 from .paths import model_path, onset_penalties
 from .problem import LossChoice, Model, Problem
@@ -113,7 +113,7 @@ def lesson(
     problem: Problem, labels: Labels, chosen: FeatureSet | None, *, resolution: float
 ) -> tuple[ErrorCurve, Row | None]:
     """What a penalty is learned from: the sketched error curve and, if asked, the features."""
-    search = Search(problem.prober(labels, as_reported=True))
+    search = start_search(problem, labels, resolution > 0 and not (chosen and chosen.counts))
     curve = sketched_curve(problem, labels, search, resolution)
     return curve, None if chosen is None else features(problem, chosen=chosen, search=search)
 

@@ -145,7 +145,7 @@ def test_date_spellings(write, spelling):
         (BEDGRAPH + "chr1\t70\t90\t1\n", "line 5: chr1 comes again"),
         (BEDGRAPH + "chr2\t9\t9\t1\n", "line 5: the end is not after"),
         (BEDGRAPH + "chr2\t9", "line 5: 2 fields"),
-        (gzip.compress(BEDGRAPH.encode())[:-6], r"line \d: the file is truncated"),
+        (gzip.compress(BEDGRAPH.encode(), mtime=0)[:-6], r"line \d: the file is truncated"),
         (b"PK\x03\x04....", "workbook"),
         (bytes(range(256)), "not text"),
     ],

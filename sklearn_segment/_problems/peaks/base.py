@@ -14,6 +14,7 @@ from ..._solvers.graph.equal_means import fit_constrained
 from ..._solvers.losses.base import MeanLoss
 from ...penalty._automatic_peaks import peak_penalty
 from ...penalty._block_noise import block_penalty
+from ..lazy import lazy
 from ..problem import LossChoice, Model, Problem
 from . import rules
 from .prominence import Prominence
@@ -48,6 +49,10 @@ class PeakProblem(Problem):
         return 1
 
     def auto_penalty(self) -> float:
+        return self.automatic
+
+    @lazy
+    def automatic(self) -> float:
         penalty = peak_penalty(self.unsplit, self.unsplit_loss.variances, self.settings.broad)
         return self.schwarz_penalty() if penalty is None else penalty / self.size_of_a_peak()
 

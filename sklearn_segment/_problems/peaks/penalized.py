@@ -14,6 +14,8 @@ from ..problem import Model
 from .base import PeakProblem, PeakSettings
 from .constraints import constrain
 
+_FAR_BELOW = 30
+
 
 class PenalizedPeaks(PeakProblem):
     """The up-down model with any number of peaks, subject to any labels."""
@@ -40,6 +42,9 @@ class PenalizedPeaks(PeakProblem):
         if len(found.changes) and found.changes[0] == 0:
             return self.constrained_model(Solution(0, found.changes[1:], found.equal[1:]), True)
         return self.constrained_model(found)
+
+    def least_useful_penalty(self) -> float:
+        return self.auto_penalty() / _FAR_BELOW
 
     def shortcut(self, penalty: float) -> Solution | None:
         if penalty == 0:

@@ -43,7 +43,8 @@ class Prominence(NamedTuple):
             weights = np.add.reduceat(observed.weights, bounds[:-1])
         first, stop = bounds.searchsorted(peaks).T
         width, total = (_between(each, first, stop) for each in (weights, weights * means))
-        height, sides = total / width, np.pad(means, 1, constant_values=means.min())
+        height, lowest = total / width, [means.min()]
+        sides = np.concatenate([lowest, means, lowest])
         side = np.maximum(sides[first], sides[stop + 1])
         high_enough = np.ones(len(peaks), dtype=bool)
         if observed.in_bases and observed.weights is not None:

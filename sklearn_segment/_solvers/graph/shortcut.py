@@ -53,17 +53,16 @@ def _fill(loss: Loss, relaxed: Solution | None, stops: np.ndarray) -> Solution |
     empty = np.flatnonzero(np.diff(bounds[1:]) == 0) + 1  # the first is if a peak opens the signal
     if len(empty) == 0:
         return relaxed
-    levels = np.union1d(relaxed.changes[~relaxed.equal], [0, loss.n_rows])
-    means = loss.fit_segments(levels)[1]["mean"]
-    equal = relaxed.equal & ~np.isin(relaxed.changes, levels[1:-1])
-    rows = bounds[empty]
-    before, after = (
-        means[np.minimum(levels.searchsorted(each, "right"), len(means)) - 1]
-        for each in (rows - 1, rows)
-    )
+    # Changes at one row are one change between levels, unless all are between equal means.
+    strict = relaxed.changes[~relaxed.equal]
+    levels = np.concatenate([[0], strict, [loss.n_rows]])
+    levels = levels[np.append(True, levels[1:] > levels[:-1])]
+    equal = levels[levels.searchsorted(relaxed.changes)] != relaxed.changes
+    means, rows = loss.fit_segments(levels)[1]["mean"], bounds[empty]
+    before, after = (means[levels[1:-1].searchsorted(rows, side)] for side in ("left", "right"))
     takes_earlier = np.where(empty % 2, before >= after, before <= after)
     stages = stops.searchsorted(rows, "right")
-    for k, row, is_earlier, stage in zip(empty, rows, takes_earlier, stages, strict=True):
+    for k, row, is_earlier, stage in np.transpose([empty, rows, takes_earlier, stages]).tolist():
         first = max(bounds[k - 1], stops[stage - 1] - 1)
         if is_earlier and row - first > 1:
             bounds[k], equal[k - 1] = first + _first_turn(loss.values[first:row], k % 2), True

@@ -40,7 +40,7 @@ cdef class ArcLayer(Layer):
     cdef Capped rows
     cdef int64_t min_length
     cdef int64_t last_opened  # the row of the newest opening
-    cdef Arcs function, older, window, total
+    cdef Arcs function, older, window, total, spare
     cdef vector[Opening] waiting
     cdef vector[Bottom] bottoms
 
@@ -158,12 +158,15 @@ cdef class ArcLayer(Layer):
 
     cdef int cut(self, double ceiling, int64_t row, int64_t link) except -1 nogil:
         """Replace what lies above the ceiling by a new segment at that cost."""
-        cdef Arc arc, fresh = flat(&self.rows, ceiling, row, link)
+        cdef Arc fresh = flat(&self.rows, ceiling, row, link)
+        cdef Arc* arc
         cdef double radius
         cdef size_t k
-        self.total.clear()
+        if self.spare.size() <= 2 * self.function.size():
+            self.spare.resize(4 * self.function.size() + 1)
+        cdef Arc* out = self.spare.data()
         for k in range(self.function.size()):
-            arc = self.function[k]
+            arc = &self.function[k]
             if arc.value > ceiling:
                 continue
             radius = max(arc.high - arc.center, arc.center - arc.low)
@@ -174,12 +177,12 @@ cdef class ArcLayer(Layer):
             if arc.low > arc.high:
                 continue
             if arc.low > fresh.low:
-                fresh.high = arc.low
-                self.total.push_back(fresh)
-            self.total.push_back(arc)
+                out[0] = fresh
+                out.high = arc.low
+                out += 1
+            out[0] = arc[0]
+            out += 1
             fresh.low = max(fresh.low, arc.high)
-        fresh.high = self.rows.high
-        if fresh.low < fresh.high:
-            self.total.push_back(fresh)
-        self.function.swap(self.total)
+        out[0] = fresh
+        self.function.assign(self.spare.data(), out + (fresh.low < fresh.high))
         return 0

@@ -59,15 +59,15 @@ cdef inline double lowest_value(const Arc* arc) noexcept nogil:
 
 cdef inline Bottom bottom_of(const Arcs* function) noexcept nogil:
     """The minimum of a function; on a tie, that of the oldest segment."""
-    cdef Bottom best = Bottom(INFINITY, 0, -1)
     cdef const Arc* arcs = function.const_data()
-    cdef double value
-    cdef size_t k
-    for k in range(function.size()):
+    cdef double value, least = INFINITY
+    cdef int64_t k, best = -1
+    for k in range(<int64_t>function.size()):
         value = lowest_value(&arcs[k])
-        if value < best.value or (value == best.value and arcs[k].row < arcs[best.arc].row):
-            best = Bottom(value, lowest_mean(&arcs[k]), k)
-    return best
+        if value == least and arcs[k].row < arcs[best].row:
+            best = k
+        best, least = k if value < least else best, min(value, least)
+    return Bottom(least, lowest_mean(&arcs[best]) if best >= 0 else 0, best)
 
 
 cdef inline Arc flat(const Capped* rows, double value, int64_t row, int64_t link) noexcept nogil:

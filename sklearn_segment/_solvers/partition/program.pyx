@@ -39,12 +39,14 @@ cdef class LayerStack:
 
     cdef int run(self, int64_t stop, bint allowed, Counts counts, double penalty) except -1 nogil:
         """Take in the rows before `stop`; if `allowed`, a change may follow each."""
-        cdef int64_t begin, end
+        cdef int64_t begin, end, batch = BATCH, chunk = CHUNK
         cdef Rows rows
         cdef Entry entry
         entry.allowed = allowed
+        if not (allowed or self.observes) and (<Layer>self.layers[0]).screen is None:
+            batch = chunk = stop  # no buffer is needed, and a layer may take many rows faster
         while self.row < stop:
-            rows = Rows(NULL, NULL, NULL, 0, self.row, min(stop, self.row + <int64_t>BATCH))
+            rows = Rows(NULL, NULL, NULL, 0, self.row, min(stop, self.row + batch))
             self.row = rows.end
             # The screen supposes that of two changes, either may be removed. Where there can only
             # be one, no segment is short enough for that, whatever it would gain.
@@ -56,7 +58,7 @@ cdef class LayerStack:
             self.n_rows_solved += rows.end - rows.begin
             begin = rows.begin
             while begin < rows.end:
-                end = min(rows.end, begin + <int64_t>CHUNK)
+                end = min(rows.end, begin + chunk)
                 self.advance(begin, end, &entry, counts, penalty)
                 begin = end
         return 0
@@ -126,7 +128,7 @@ cdef class Partitioner(LayerStack):
         memcpy(self.spans.data(), &fields[0], self.spans.size() * sizeof(Span))
         for span in self.spans:
             top = max(top, top_layer(span.counts))
-        self.n_rows = self.spans.back().last_row + 1
+        self.n_rows = 1 if self.spans.empty() else self.spans.back().last_row + 1
         super().__init__(make_layer, top + 1)
 
     cdef void observe(self, int64_t begin, int64_t end, const Front* front) noexcept nogil:
