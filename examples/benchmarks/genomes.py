@@ -54,8 +54,9 @@ def _genome(folder: Path) -> Rows:
             genome.write(rows.replace(b"chr3", b"chr%d" % (i + 1)))
             bed.write(labels.replace(b"chr3", b"chr%d" % (i + 1)))
     for work, words in [("", []), (", each with the labels", ["--labels", folder / "all.bed"])]:
-        cost = run_command([*COMMAND, folder / "genome.bedGraph", *words])
-        yield _row(f"{N_CONTIGS} contigs like it{work}", *cost, "")
+        line = [*COMMAND, folder / "genome.bedGraph", *words, "--jobs"]
+        one, two = np.min([[run_command([*line, n]) for n in (1, 2)] for _ in range(3)], axis=0)
+        yield _row(f"{N_CONTIGS} contigs like it{work}", *two, f"{one[0] / two[0]:.2f}x one thread")
 
 
 def _against_macs(folder: Path) -> Rows:

@@ -1,11 +1,12 @@
 """The `sklearn-segment` command."""
 
+import gc
 import logging
 import os
 import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from .arguments import make_parser
@@ -41,7 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.showwarning = lambda message, *_, **__: _report("warning", message)
             # Imported only now, so that --help needs none of scikit-learn.
             name = arguments.command if arguments.command in ("evaluate", "label") else "segment"
-            getattr(import_module(f"{__name__}.{name}"), name)(arguments)
+            _load(name)(arguments)
             sys.stdout.flush()
     except BrokenPipeError:  # as after `| head`
         _abandon_output()
@@ -66,6 +67,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         notes.removeHandler(handler)
         notes.setLevel(level)
     return 1
+
+
+def _load(name: str) -> Callable[..., None]:
+    """Importing makes no garbage, and looking for it takes a tenth of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        return getattr(import_module(f"{__name__}.{name}"), name)
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def show_notes() -> None:

@@ -81,7 +81,9 @@ def make_parser() -> argparse.ArgumentParser:
         if name in ("changepoints", "peaks"):
             _add_genome(command, peaks=name == "peaks")
         _add_reading(command)
-        command.add_argument("--jobs", type=int, metavar="N", help="threads; -1 for all cores")
+        command.add_argument(
+            "--jobs", type=int, default=-1, metavar="N", help="threads (default: all cores)"
+        )
         command.add_argument(
             "--quiet", action="store_true", help="no progress, and no word on how files were read"
         )

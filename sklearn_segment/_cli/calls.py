@@ -1,21 +1,24 @@
 """Solving each sample, and what is then done to its results."""
 
 from argparse import Namespace
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import closing
 from copy import copy
 from dataclasses import dataclass, replace
 from itertools import groupby
-from operator import itemgetter
 from typing import Any
 
 import numpy as np
+from joblib import effective_n_jobs
 from tqdm import tqdm
 
 from .._data.label_forms import parse_labels
 from .._data.segmentation import Segmentation
 from .._data.signal import Signal
+from .._estimators.parallel import map_ahead
 from .._genome.control import Evidence, against_control, gather
 from .._genome.fragments import check_coverage, fragment_area
+from .._problems.limits import memory_limit
 from ..io._report import Report
 from ..io._text import notes
 from . import inputs
@@ -23,8 +26,13 @@ from .models import obeys, solver_of
 from .regions import Regions, check_shared_contigs, contig_of
 from .store import Entry, Group
 
-_BATCH_ROWS = 1_000_000  # short signals are solved together, so that threads have work
+# Short signals are solved together, as each call works out the penalty of their sample.
+_FEWEST_BATCH_ROWS, _MOST_BATCH_ROWS = 100_000, 1_000_000
+_BYTES_PER_ROW = 400  # generous, for a thread's signal and its work
 MAX_Q = 0.05
+
+Loaded = tuple[Group, Entry, Signal]
+Solved = tuple[Group, Entry, Segmentation]
 
 
 @dataclass(eq=False)
@@ -67,9 +75,10 @@ class Caller:
         for group in groups if self.controls else ():
             self._check_control(group)
         calls: list[Call] = []
-        for group, entry, result in self._solve(groups):
-            if call := self._describe(group, entry, result, len(calls), group in drawn):
-                calls.append(call)
+        with closing(self._solve(groups)) as solved:  # which stops the threads after an error
+            for group, entry, result in solved:
+                if call := self._describe(group, entry, result, len(calls), group in drawn):
+                    calls.append(call)
         if not calls:
             raise ValueError("No row is left within --region and outside --exclude.")
         for group, own in groupby(calls, lambda call: call.group) if self.controls else ():
@@ -78,20 +87,35 @@ class Caller:
             call.report = call.report if call.kept is None else call.report.with_peaks(call.kept)
         return calls
 
-    def _solve(self, groups: Sequence[Group]) -> Iterator[tuple[Group, Entry, Segmentation]]:
-        total = sum(e.n_rows for group in groups for e in group.entries if self._needs(e))
+    def _solve(self, groups: Sequence[Group]) -> Generator[Solved, None, None]:
+        lengths = [e.n_rows for group in groups for e in group.entries if self._needs(e)]
+        total, longest = sum(lengths), max([*lengths, _MOST_BATCH_ROWS])
+        room = int(memory_limit() / (_BYTES_PER_ROW * longest))
+        n_threads = max(min(effective_n_jobs(self.arguments.jobs), room), 1)
+        fewest = _FEWEST_BATCH_ROWS if len(lengths) > len(groups) else 1
+        size = min(max(total // (8 * n_threads), fewest), _MOST_BATCH_ROWS)
+        jobs = self._jobs(_batches(self._signals(groups), size))
         hidden = not inputs.shows_progress(self.arguments)
-        with tqdm(None, "segmenting", total, unit=" rows", unit_scale=True, disable=hidden) as bar:
-            for batch in _batches(self._signals(groups)):
-                groups, entries, signals = zip(*batch, strict=True)
-                if not hasattr(self.model, "n_features_in_"):
-                    self.model.fit(signals)
-                models = map(self._model_for, groups, signals)
-                for model, own in groupby(zip(models, batch, strict=True), itemgetter(0)):
-                    groups, entries, signals = zip(*(item for _, item in own), strict=True)
-                    labels = {"labels": list(map(self.labels.get, entries))} if self.obeys else {}
-                    yield from zip(groups, entries, model.segment(signals, **labels), strict=True)
-                    bar.update(sum(map(len, signals)))
+        with (
+            tqdm(None, "segmenting", total, unit=" rows", unit_scale=True, disable=hidden) as bar,
+            closing(map_ahead(self._segment, jobs, n_threads)) as batches,
+        ):
+            for batch in batches:
+                yield from batch
+                bar.update(sum(entry.n_rows for _, entry, _ in batch))
+
+    def _jobs(self, batches: Iterable[list[Loaded]]) -> Iterator[tuple[Any, list[Loaded]]]:
+        solver_of(self.model).set_params(n_jobs=None)  # the threads take a batch each
+        for batch in batches:
+            if not hasattr(self.model, "n_features_in_"):
+                self.model.fit([signal for *_, signal in batch])
+            for model, own in groupby(batch, lambda each: self._model_for(each[0], each[2])):
+                yield model, list(own)
+
+    def _segment(self, model: Any, batch: list[Loaded]) -> list[Solved]:
+        groups, entries, signals = zip(*batch, strict=True)
+        labels = {"labels": list(map(self.labels.get, entries))} if self.obeys else {}
+        return list(zip(groups, entries, model.segment(signals, **labels), strict=True))
 
     def _model_for(self, group: Group, signal: Signal) -> Any:
         """A scaffold that is too short for what the genome is asked gets what fits in it."""
@@ -114,7 +138,7 @@ class Caller:
         """A q-value depends on every peak of the sample."""
         return bool(self.controls) or self.regions.holds(entry)
 
-    def _signals(self, groups: Sequence[Group]) -> Iterator[tuple[Group, Entry, Signal]]:
+    def _signals(self, groups: Sequence[Group]) -> Iterator[Loaded]:
         for group in groups:
             entries = list(filter(self._needs, group.entries))
             for entry, signal in zip(entries, group.signals(entries), strict=True):
@@ -176,12 +200,11 @@ class Caller:
         notes.info(f"{group.name}: left out {n_dropped} peaks with q above {most:g} (--max-q)")
 
 
-def _batches(items: Iterable[tuple[Any, ...]]) -> Iterator[list[tuple[Any, ...]]]:
-    """Each item ends with a signal."""
+def _batches(items: Iterable[Loaded], n_rows: int) -> Iterator[list[Loaded]]:
     batch, size = [], 0
     for item in items:
         batch.append(item)
-        if (size := size + len(item[-1])) >= _BATCH_ROWS:
+        if (size := size + len(item[-1])) >= n_rows:
             yield batch
             batch, size = [], 0
     if batch:

@@ -18,6 +18,7 @@ from tqdm import tqdm
 
 from .._data.signal import Signal
 from ..io import iter_signals
+from ..io._bulk import reading_threads
 from ..io._gaps import has_targets
 from ..io._labels import LabelFile
 from ..io._text import notes, stem_of
@@ -34,7 +35,10 @@ def read_groups(names: Sequence[str], arguments: Namespace, store: Store) -> lis
         raise ValueError(f"A file is named twice among {', '.join(names)}.")
     groups = []
     hidden = not shows_progress(arguments)
-    with tqdm(desc="reading", unit=" rows", unit_scale=True, leave=False, disable=hidden) as bar:
+    with (
+        tqdm(desc="reading", unit=" rows", unit_scale=True, leave=False, disable=hidden) as bar,
+        _reading_on(arguments.jobs),
+    ):
         for number, name in enumerate(names):
             with _seekable(name) as path:
                 groups += grouped(store, number, _signals_of(path, arguments, bar))
@@ -118,6 +122,15 @@ def _distinct_names(names: Sequence[str]) -> list[str]:
         if len(set(short := list(map(naming, paths)))) == len(paths):
             return short
     return [path.relative_to(os.path.commonpath(paths)).as_posix() for path in paths]
+
+
+@contextmanager
+def _reading_on(n_jobs: int) -> Iterator[None]:
+    token = reading_threads.set(n_jobs)
+    try:
+        yield
+    finally:
+        reading_threads.reset(token)
 
 
 @contextmanager

@@ -22,8 +22,10 @@ def with_flanks(signal: Signal) -> Signal:
     if signal._zero_until is None or signal.values.ndim > 1:
         return signal
     values, lengths = signal.values, signal.weights
-    edges = signal._edges(np.arange(len(signal) + 1))
+    edges = signal._edges(np.array([0, len(signal)]))
     is_island = lengths.sum() <= _WIDEST_ISLAND and 2 * values.min() > values.max()
+    if not (values[0] > 0 or values[-1] > 0):
+        return signal
     gaps = lengths[values == 0]
     wanted = np.median(gaps) if len(gaps) else lengths.sum() if is_island else 1
     before, after = (
@@ -34,7 +36,7 @@ def with_flanks(signal: Signal) -> Signal:
     )
     if not (before or after):
         return signal
-    edges = np.concatenate([[edges[0] - before], edges, [edges[-1] + after]])
+    edges = np.concatenate([[edges[0] - before], signal.positions, edges[1:], [edges[1] + after]])
     first, stop = int(before == 0), len(signal) + 1 + int(after > 0)
     flanked = signal._with_runs(edges[first : stop + 1], np.pad(values, 1)[first:stop])
     return flanked._with(_zero_until=None)
@@ -48,7 +50,11 @@ def excerpt(contigs: Iterable[Signal], n_rows: int) -> Signal:
     every = -(-n_rows // _EXCERPT_ROWS)
     values, weights, steps, all_runs, done = [], [], [], True, 0
     for contig in map(with_flanks, contigs):
-        kept = np.flatnonzero(np.arange(done, done + len(contig)) // _BLOCK_ROWS % every == 0)
+        period = every * _BLOCK_ROWS
+        kept = np.add.outer(
+            np.arange(-(done % period), len(contig), period), np.arange(_BLOCK_ROWS)
+        )
+        kept = kept[(kept >= 0) & (kept < len(contig))]
         values.append(contig.values.reshape(len(contig), -1)[kept])
         weights.append(contig.weights[kept])
         step = contig._edges(kept + 1) - contig._edges(kept)

@@ -1,8 +1,11 @@
 """Running a function over signals, on threads or any other joblib backend."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import starmap
 from typing import Any, TypeVar
 
 import numpy as np
@@ -65,6 +68,27 @@ def map_signals(
     finally:
         stop.set()
     return results
+
+
+def map_ahead(
+    function: Callable[..., T], jobs: Iterable[tuple[Any, ...]], n_threads: int
+) -> Generator[T, None, None]:
+    """`function(*job)` in order. Threads work ahead while this one makes jobs and uses results."""
+    if n_threads == 1:
+        yield from starmap(function, jobs)
+        return
+    stop, pool = _Stop(), ThreadPoolExecutor(n_threads)
+    started: deque[Future[list[T]]] = deque()
+    try:
+        for job in jobs:
+            started.append(pool.submit(_run, function, _Batch([job], 0), stop))
+            if len(started) > n_threads:
+                yield from started.popleft().result()
+        while started:
+            yield from started.popleft().result()
+    finally:
+        stop.set()
+        pool.shutdown()
 
 
 def _parallel(n_jobs: int) -> Parallel:

@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import clone
-from sklearn.ensemble import ExtraTreesClassifier
 from sklearn.utils import Tags, check_scalar
 
 from .._data.error_curve import ErrorCurve, check_grid
@@ -104,6 +103,8 @@ class SupervisedSegmenter(LabelsAtPrediction):
         self
             The estimator.
         """
+        from sklearn.ensemble import ExtraTreesClassifier  # which every command would wait for
+
         trees = ExtraTreesClassifier(30, min_samples_leaf=3, max_features=0.5, random_state=0)
         for name, default in [("segmenter", OptimalPartitioning()), ("classifier", trees)]:
             is_nested = any(key.startswith(f"{name}__") for key in params)

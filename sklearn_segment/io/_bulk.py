@@ -4,11 +4,12 @@ import io
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from joblib import cpu_count
+from joblib import effective_n_jobs
 
 from ._sniff import MISSING
 from ._text import Block
@@ -19,6 +20,7 @@ NUMBERS, TEXT = None, "text"
 Kinds = Mapping[int, str | None]
 
 _MOST_THREADS = 4
+reading_threads = ContextVar("reading_threads", default=-1)  # as n_jobs
 _WIDEST_TEXT = 64
 _MISSING = [*{spell(mark) for mark in MISSING for spell in (str, str.upper, str.title)}, "NaN"]
 # Before 3.1, pandas' default misses the last bit of a number with 16 digits or more.
@@ -29,7 +31,10 @@ _EXACT = {} if _IS_EXACT else {"float_precision": "round_trip"}
 def ahead(parse: Callable[[Block], Any], blocks: Iterable[Block]) -> Iterator[tuple[Block, Any]]:
     """Each block with what `parse` makes of it, in order, while threads go on with the next."""
     pending: deque[tuple[Block, Future[Any]]] = deque()
-    with ThreadPoolExecutor(n_threads := min(cpu_count(), _MOST_THREADS)) as pool:
+    if (n_threads := min(effective_n_jobs(reading_threads.get()), _MOST_THREADS)) == 1:
+        yield from ((block, parse(block)) for block in blocks)
+        return
+    with ThreadPoolExecutor(n_threads) as pool:
         for block in blocks:
             pending.append((block, pool.submit(parse, block)))
             if len(pending) > n_threads:

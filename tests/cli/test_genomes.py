@@ -34,7 +34,7 @@ def library(rng, path, summits=SUMMITS, depth=0.5):
 @pytest.mark.parametrize("labeled", [False, True])
 def test_a_contig_at_a_time_gives_the_apis_peaks(command, rng, monkeypatch, labeled):
     monkeypatch.setattr(store, "_ROWS_IN_MEMORY", 0)
-    monkeypatch.setattr(calls, "_BATCH_ROWS", 1)
+    monkeypatch.setattr(calls, "_MOST_BATCH_ROWS", 1)
     library(rng, "a.bed"), library(rng, "b.bed", depth=3)
     Path("labels.txt").write_text("chr1:29,001-31,000 peaks\nchr2:70,001-90,000 noPeaks b\n")
     X = [*read_signals("a.bed"), *read_signals("b.bed")]
@@ -223,3 +223,14 @@ def test_each_segment_has_the_weighted_mean_of_its_bins(command, name):
         assert (len(own), np.average(own["log2"], weights=own["weight"])) == pytest.approx(
             (n_bins, mean)
         )
+
+
+def test_threads_change_no_result_and_hide_no_error(command, rng, monkeypatch):
+    monkeypatch.setattr(calls, "_MOST_BATCH_ROWS", 1)
+    library(rng, "a.bed"), library(rng, "b.bed", depth=3)
+    one, three = (command(f"peaks a.bed b.bed --jobs {n}").out for n in (1, 3))
+    assert one == three != ""
+    Path("c.bedGraph").write_text("".join(f"chr{i}\t0\t9\t{4 - i}\n" for i in range(9)))
+    error = command("peaks c.bedGraph --jobs 3 -o out.bed", status=1).err
+    assert "chr5" in error
+    assert not Path("out.bed").exists()

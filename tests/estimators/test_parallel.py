@@ -143,3 +143,14 @@ def test_a_memory_cap_is_heeded():
     command = [sys.executable, "-c", textwrap.dedent(script)]
     done = subprocess.run(command, capture_output=True, text=True, env=environment, check=False)
     assert "GB of memory, and there is 2.15 GB. Ask for fewer" in done.stderr
+
+
+def test_threads_that_work_ahead_stop_when_their_results_are_not_wanted():
+    def solve(n_rows):
+        return OptimalPartitioning(1e18).fit_predict(np.arange(float(n_rows)))
+
+    before = threading.active_count()
+    results = map_ahead(solve, [(3,), (5_000_000,), (5_000_000,)], 2)  # the last two take hours
+    assert len(next(results)) == 0
+    results.close()
+    assert threading.active_count() <= before

@@ -68,4 +68,6 @@ cdef inline double crossing(Line small, Line large) noexcept nogil:
 
 
 cdef inline int8_t judge(Label label, int64_t count) noexcept nogil:
-    return FALSE_POSITIVE if count > label.most else FALSE_NEGATIVE if count < label.fewest else CORRECT
+    if count > label.most:
+        return FALSE_POSITIVE
+    return FALSE_NEGATIVE if count < label.fewest else CORRECT

@@ -59,7 +59,7 @@ cdef class VectorScreen(Screen):
     """For the square loss on one column or, given its `variance_terms`, for another family."""
 
     cdef MeanLoss loss
-    cdef int kernel
+    cdef readonly int kernel
     cdef bint is_square
     cdef Family family
     cdef Workspace workspace
@@ -92,8 +92,8 @@ cdef class VectorLayer(Layer):
     cdef size_t thin_at
 
     def __init__(self, MeanLoss loss not None):
-        self.loss, self.kernel = loss, INSTRUCTION_SETS.index(instruction_set())
-        self.screen = VectorScreen(loss)
+        self.screen = screen = VectorScreen(loss)
+        self.loss, self.kernel = loss, screen.kernel
 
     cdef int start(self) except -1 nogil:
         self.live.start()
@@ -101,7 +101,7 @@ cdef class VectorLayer(Layer):
 
     cdef int advance(self, int64_t begin, int64_t end, const Entry* entry, Trail* trail,
                      Front* front) except -1 nogil:
-        cdef Rows rows = own_rows(self.loss, begin, end) if entry.pooled == NULL else entry.pooled[0]
+        cdef Rows rows = own_rows(self.loss, 0, 0) if entry.pooled == NULL else entry.pooled[0]
         rows.begin, rows.end = begin, end
         run_kernel(self.kernel, self.live, rows, entry[0], trail[0], front)
         return pace(&self.work, (end - begin) * (1 + self.live.size // 8))
