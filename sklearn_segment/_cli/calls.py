@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 from copy import copy
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -19,6 +19,7 @@ from .._estimators.parallel import map_ahead
 from .._genome.control import Evidence, against_control, gather
 from .._genome.fragments import check_coverage, fragment_area
 from .._problems.limits import memory_limit
+from .._problems.tasks import check_signals
 from ..io._report import Report
 from ..io._text import notes
 from . import inputs
@@ -75,7 +76,8 @@ class Caller:
         for group in groups if self.controls else ():
             self._check_control(group)
         calls: list[Call] = []
-        with closing(self._solve(groups)) as solved:  # which stops the threads after an error
+        # Closing stops the threads after an error.
+        with self._blaming_contigs(groups), closing(self._solve(groups)) as solved:
             for group, entry, result in solved:
                 if call := self._describe(group, entry, result, len(calls), group in drawn):
                     calls.append(call)
@@ -86,6 +88,18 @@ class Caller:
         for call in calls:
             call.report = call.report if call.kept is None else call.report.with_peaks(call.kept)
         return calls
+
+    @contextmanager
+    def _blaming_contigs(self, groups: Sequence[Group]) -> Iterator[None]:
+        """A bad value may first be met in the excerpt of a sample, whose rows mean nothing."""
+        try:
+            yield
+        except ValueError:
+            solver = solver_of(self.model)
+            for group in (group for group in groups if len(group.entries) > 1):
+                for signal in map(group.store.load, group.entries):
+                    check_signals(solver._read([signal])[0], solver._loss_choice())
+            raise
 
     def _solve(self, groups: Sequence[Group]) -> Generator[Solved, None, None]:
         lengths = [e.n_rows for group in groups for e in group.entries if self._needs(e)]

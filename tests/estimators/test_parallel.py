@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import textwrap
+import threading
 
 import joblib
 import numpy as np
@@ -18,6 +19,7 @@ from sklearn_segment import (
     SegmentNeighborhood,
     UpDownPeakSegmenter,
 )
+from sklearn_segment._estimators.parallel import map_ahead
 from sklearn_segment.datasets import make_changepoints
 
 X, Y = make_changepoints(12, n_points=500, random_state=0)
