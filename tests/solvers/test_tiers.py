@@ -5,6 +5,7 @@ import pytest
 
 from sklearn_segment import LabeledOptimalPartitioning, OptimalPartitioning, Signal
 from sklearn_segment._data.observed import Observed
+from sklearn_segment._problems import limits
 from sklearn_segment._problems.changes.partitioning import Partitioning
 from sklearn_segment._problems.problem import LossChoice
 
@@ -60,3 +61,19 @@ def test_a_quiet_row_takes_few_evaluations(rng, loss):
         problem.make_layer = lambda: layer  # noqa: B023
         problem.solve(problem.schwarz_penalty())
         assert 0 < layer.n_challenges < 100 * len(x)
+
+
+@pytest.mark.parametrize("n", [3_000, 10_000, 33_333, 100_000])
+def test_an_exact_line_has_no_change_however_long(rng, n):
+    places = np.arange(n) / 7
+    for slope, level in [(3 / n, 0), (1 / 3, 0), *rng.normal(size=(2, 2))]:
+        for signal in slope * places + level, Signal(slope * places + level, positions=places):
+            assert len(OptimalPartitioning(loss="linear").fit_predict(signal)) == 0
+
+
+def test_candidates_that_would_not_fit_in_memory_are_refused(rng, monkeypatch):
+    monkeypatch.setattr(limits, "memory_limit", lambda: 1e8)
+    x, model = rng.normal(size=(600_000, 2)), OptimalPartitioning(40)
+    with pytest.raises(ValueError, match=r"Segments of about 600000 rows could need"):
+        model.fit_predict(x)
+    assert len(model.fit_predict(x + 9 * (np.arange(len(x)) // 100 % 2)[:, None])) == 5999

@@ -89,10 +89,11 @@ class Partitioning(ChangeProblem):
         def n_changes(rows: Observed) -> int:
             return len(self.pose(rows, self.min_length, self.loss_name).solve(penalty).changes)
 
-        if self.loss.step_cost:
+        if n_bytes := self.partitioner.bytes_per_row:  # in tiers, which spare the time
+            if penalty < math.inf:
+                check_candidates(self.observed, n_changes, n_bytes, TOO_LONG)
+        elif self.loss.step_cost:
             check_stretches(self.observed, n_changes, self.loss.step_cost, TOO_LONG)
-        if penalty < math.inf:
-            check_candidates(self.observed, n_changes, self.partitioner.bytes_per_row, TOO_LONG)
 
     def on_other_values(self, observed: Observed) -> Problem:
         return Partitioning(observed, self.choice, self.min_length, self.algorithm, self.labels)

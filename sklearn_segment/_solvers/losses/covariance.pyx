@@ -34,6 +34,7 @@ cdef class Covariance(StatisticLoss):
     fitted = ("mean", "covariance")
     multivariate = True
     most_columns = MOST_COLUMNS
+    step_cost = 0.2
 
     def __init__(self, rows):
         table = rows.values.reshape(len(rows.values), -1)

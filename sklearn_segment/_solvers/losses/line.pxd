@@ -5,4 +5,8 @@ cdef enum:
     SPREAD = 3  # the sum of squares of the positions about it
     SLOPE = 4
     RESIDUAL = 5
-    N_LINE_STATS = 6
+    # What rounding has taken from the mean and the center. On an exact line it always takes the
+    # same, and the drift would look like a bend.
+    MEAN_REST = 6
+    CENTER_REST = 7
+    N_LINE_STATS = 8

@@ -33,6 +33,7 @@ cdef class Regression(StatisticLoss):
     fitted = ("mean", "intercept", "coefficient")
     multivariate = True
     fewest_columns, most_columns = 2, MOST_COLUMNS
+    step_cost = 0.2
 
     def __init__(self, rows, intercept):
         self.intercept = intercept

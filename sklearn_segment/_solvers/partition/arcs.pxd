@@ -157,28 +157,56 @@ cdef inline int64_t block_rows(const Arcs* function) noexcept nogil:
     return 8 + <int64_t>sqrt(3 * function.size())
 
 
+cdef inline double all_capped(const Capped* rows, int64_t begin, int64_t end) noexcept nogil:
+    cdef double weight = 0
+    cdef int64_t t
+    for t in range(begin, end):
+        weight += 1 if rows.w == NULL else rows.w[t]
+    return weight * rows.threshold * rows.threshold
+
+
+cdef inline int list_contenders(const Arcs* before, const Arcs* after, double most,
+                                Arcs* out) except -1 nogil:
+    """The arcs that may hold the minimum at some row of a block, which costs `most` at most.
+
+    Costs only rise, so such an arc starts below the minimum at the end. And they rise by the cap
+    at most, so it ends below what the first minimum would if every row were capped.
+    """
+    cdef const Arc* old = before.const_data()
+    cdef const Arc* summed = after.const_data()
+    cdef double first_limit = bottom_of(after).value * (1 + SAFE_SUM)
+    cdef double last_limit = (bottom_of(before).value + most) * (1 + SAFE_SUM)
+    cdef size_t k, i, j = 0
+    out.clear()
+    for k in range(before.size()):
+        if lowest_value(&old[k]) > first_limit:
+            continue
+        while summed[j].high < old[k].low:
+            j += 1
+        i = j
+        while i < after.size() and summed[i].low <= old[k].high:
+            if lowest_value(&summed[i]) <= last_limit:
+                out.push_back(old[k])
+                break
+            i += 1
+    return 0
+
+
 cdef inline int add_rows(Capped* rows, Arcs* function, int64_t first, int64_t count, int step,
                          Bottom* bottoms) except -1 nogil:
     """Add rows first, first + step, ... and note the minimum after each.
 
-    Nothing is pruned here, so there are as many arcs as rows. But costs only rise: an arc
-    above the minimum at the end of a block of rows holds no minimum within the block.
-    In `bottoms`, `arc` is replaced by the link of the arc.
+    Nothing is pruned here, so there are as many arcs as rows. But few of them can hold a minimum
+    within a block of rows. In `bottoms`, `arc` is replaced by the link of the arc.
     """
     cdef Arcs block, total, contenders
     cdef int64_t i, size, begin, done = 0
-    cdef double ceiling
-    cdef size_t k
     while done < count:
         size = min(count - done, block_rows(function))
         begin = first + done if step > 0 else first - done - size + 1
         sum_rows(rows, begin, begin + size, &block)
         add(rows, function, block.data(), block.size(), &total)
-        ceiling = bottom_of(&total).value * (1 + SAFE_SUM)
-        contenders.clear()
-        for k in range(function.size()):
-            if lowest_value(&function.const_data()[k]) <= ceiling:
-                contenders.push_back(function.const_data()[k])
+        list_contenders(function, &total, all_capped(rows, begin, begin + size), &contenders)
         for i in range(done, done + size):
             add_row(rows, &contenders, first + i * step)
             bottoms[i] = bottom_of(&contenders)
