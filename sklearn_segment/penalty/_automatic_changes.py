@@ -19,6 +19,8 @@ _LEAST_SPREAD = 0.1  # deviance for each row, as where half of the rows have 1.5
 
 def automatic_penalty(problem: Problem, pose: Pose) -> float:
     """Schwarz's where the noise is independent, and a higher one where that finds too much."""
+    if problem.loss.nonparametric:
+        return _nonparametric_penalty(problem, pose)
     if (series := problem.loss.noise_series()) is not None:
         return problem.schwarz_penalty() * dependence(series)
     observed, loss = problem.observed, problem.loss_name
@@ -44,6 +46,24 @@ def automatic_penalty(problem: Problem, pose: Pose) -> float:
             blocks = _averaged(observed, np.arange(0, len(observed), size))
             return max(least, automatic_penalty(pose(blocks, size, loss), pose))
     return criterion.verdict(least).penalty
+
+
+def _nonparametric_penalty(problem: Problem, pose: Pose) -> float:
+    """Models are compared by their means and variances, so only dependence may overrule one."""
+    factor, n_rows = dependence(problem.loss.noise_series()), len(problem.observed)
+    least = problem.schwarz_penalty() * math.sqrt(factor)
+    if n_rows < _FEWEST_ROWS or len((model := problem.solve(least)).changes) == 0:
+        return least
+    criterion = Criterion(problem)
+    if n_rows > _LONG and criterion.leaves_independent_noise(model) and not criterion.climbs(model):
+        return least
+    if (stride := n_rows // _LONG) > 1:  # averages would have another distribution
+        thinned = pose(problem.observed.some(slice(None, None, stride)), stride, problem.loss_name)
+        penalty = _nonparametric_penalty(thinned, pose)
+        is_raised = penalty > 2 * thinned.schwarz_penalty()
+        return max(problem.schwarz_penalty() * factor, stride * penalty * is_raised)
+    penalty = criterion.verdict(least).penalty
+    return least if criterion.leaves_independent_noise(problem.solve(penalty)) else penalty
 
 
 def automatic_loss(observed: Observed, pose: Pose) -> str:

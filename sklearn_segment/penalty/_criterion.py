@@ -61,8 +61,10 @@ class Criterion:
     """Counts are taken by their square roots, which vary alike at any level."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.fitted = problem, problem.loss.fitted
+        self.problem = problem
+        self.fitted = ("mean", "variance") if problem.loss.nonparametric else problem.loss.fitted
         self.weights, values = problem.observed.weights, problem.observed.values
+        values = problem.loss.noise_series() if problem.loss.nonparametric else values
         table = values.reshape(len(values), -1).T
         self.table = np.sqrt(table) if problem.loss.nonnegative else table
 
@@ -71,6 +73,12 @@ class Criterion:
         bounds = self.problem.bounds(model.changes)
         residuals = self.residuals(self.table, bounds)[0]
         return not fits_spikes(model) and all(looks_independent(each, bounds) for each in residuals)
+
+    def climbs(self, model: Model) -> bool:
+        """Whether most steps go on the way of the one before, as on a curve cut into stairs."""
+        bounds = self.problem.bounds(model.changes)
+        steps = np.diff(np.add.reduceat(self.table, bounds[:-1], axis=1) / np.diff(bounds))
+        return bool(np.sign((steps[:, 1:] * steps[:, :-1]).sum(axis=0)).sum() > 0)
 
     def correlation(self, model: Model) -> float:
         """Of neighbouring residuals."""
@@ -141,10 +149,11 @@ class Criterion:
             residuals *= np.sqrt(weights)
         if "variance" in self.fitted:
             # With one row of the usual variance, so that two close rows do not make a segment.
-            squares = np.add.reduceat(residuals[0] ** 2, bounds[:-1])
-            variances = (squares + (squares.sum() / lengths.sum() or 1)) / (lengths + 1)
-            residuals /= np.repeat(np.sqrt(variances), lengths)
-            constant = float(lengths @ np.log(variances))
+            for column in residuals:
+                squares = np.add.reduceat(column**2, bounds[:-1])
+                variances = (squares + (squares.sum() / lengths.sum() or 1)) / (lengths + 1)
+                column /= np.repeat(np.sqrt(variances), lengths)
+                constant += float(lengths @ np.log(variances))
         return residuals, constant
 
 

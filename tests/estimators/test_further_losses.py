@@ -76,6 +76,23 @@ def test_awkward_arrays(rng, loss):
         assert (result.n_segments, np.isfinite(result.loss)) == (1, True)
 
 
+@pytest.mark.parametrize("n", [600, 20_000])
+def test_the_kernel_loss_takes_seasons_and_trends_for_noise(n):
+    rng, rows = np.random.default_rng(0), np.arange(n) / n
+    model, noise = OptimalPartitioning(loss="rbf"), rng.normal(size=n)
+    for smooth in 2 * np.sin(50 * rows), 6 * rows:
+        assert len(model.fit_predict(smooth + noise)) == 0
+        assert len(OptimalPartitioning("schwarz", loss="rbf").fit_predict(smooth + noise)) > 1
+
+
+def test_the_kernel_loss_keeps_changes_that_move_no_mean_or_variance():
+    (a, b), model = np.random.default_rng(0).normal(size=(2, 600)), OptimalPartitioning(loss="rbf")
+    two_modes = np.where(LATE, np.sign(a) + b / 5, a)
+    related = np.column_stack([a, np.where(LATE, 0.9, -0.9) * a + 0.43 * b])
+    for x in two_modes, related:
+        assert model.fit_predict(x) == pytest.approx([250], abs=30)
+
+
 def test_zeros_do_not_make_segments_of_their_own(rng):
     assert (
         len(OptimalPartitioning(loss="exponential").fit_predict(rng.exponential(5, 2000).round()))

@@ -14,6 +14,7 @@ class Loss:
     fitted: ClassVar[tuple[str, ...]]
     multivariate: ClassVar[bool]
     nonnegative: ClassVar[bool]
+    nonparametric: ClassVar[bool]
     fewest_columns: ClassVar[int]
     most_columns: ClassVar[float]
     greatest: ClassVar[float]

@@ -31,6 +31,7 @@ cdef class Loss:
     multivariate = False
     fewest_columns, most_columns = 1, INFINITY  # if it is
     nonnegative = False
+    nonparametric = False  # whether it sees more of a change than its fitted parameters show
     greatest = INFINITY  # value
     step_cost = 0  # if set, of each pair of rows in a segment, so that too much work is refused
     merges_ties = False  # whether rows at one position may be replaced by their mean

@@ -118,7 +118,7 @@ cdef class Kernel(Loss):
 
     layers = {"pelt": KernelLayer}
     options = {"bandwidth": "auto"}
-    multivariate = True
+    multivariate = nonparametric = True
     step_cost = 0.5
 
     def __init__(self, rows, bandwidth):
