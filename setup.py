@@ -27,6 +27,7 @@ SHARED = "sklearn_segment._cyutility"  # Cython's own runtime, compiled once for
 
 # Optimizing takes most of the build, so it goes where the time is spent.
 LEVELS = dict.fromkeys(["general", "relaxed", "vector_layer", "rbf", "cpop", "arc_layer"], "-O3")
+LEVELS |= dict.fromkeys(["crops", "exact", "solver", "relay", "layer", "cdpa", "bottom_up"], "-O1")
 MACROS = [
     (f"SEGMENT_{name}", repr(value))
     for name, value in runpy.run_path(str(TOLERANCES)).items()
@@ -49,7 +50,7 @@ def extension(source: Path) -> Extension:
 
 
 if __name__ == "__main__":  # and not in the processes that cythonize
-    sources = sorted(PACKAGE.rglob("*.pyx"), key=lambda source: source.stem not in LEVELS)
+    sources = sorted(PACKAGE.rglob("*.pyx"), key=lambda source: LEVELS.get(source.stem) != "-O3")
     flags = [] if sys.platform == "win32" else ["-O1", "-g0"]
     shared = Extension(SHARED, [f"{PACKAGE}/_cyutility.c"], extra_compile_args=flags)
     setup(
@@ -66,6 +67,7 @@ if __name__ == "__main__":  # and not in the processes that cythonize
                 "cdivision": True,
                 "auto_pickle": False,
                 "binding": False,
+                "optimize.unpack_method_calls": False,
             },
         ),
         options={"build_ext": {"parallel": os.cpu_count()}},

@@ -145,6 +145,13 @@ def without_far_levels(column: np.ndarray) -> np.ndarray:
     return (closed - closed[nearest] + levels[nearest])[which]
 
 
+def spread_within_levels(column: np.ndarray) -> float:
+    """The deviation, with each jump cut to a thousand ordinary steps."""
+    steps = np.diff(column, prepend=column[0])
+    most = 1e3 * median(np.abs(steps[steps != 0])) if steps.any() else 0
+    return float(np.cumsum(steps.clip(-most, most)).std())
+
+
 def typical_weight(weights: np.ndarray | None) -> float:
     return 1.0 if weights is None else median(weights)
 

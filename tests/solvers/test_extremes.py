@@ -6,6 +6,7 @@ from numpy.testing import assert_array_equal
 
 from sklearn_segment import (
     BinarySegmentation,
+    LabeledOptimalPartitioning,
     LabeledPeakSegmenter,
     OptimalPartitioning,
     SegmentNeighborhood,
@@ -157,3 +158,65 @@ def test_overdispersed_counts_of_any_size():
         ]
         falling = SegmentNeighborhood(2, constraint="decreasing", **loss)
         assert falling.fit_predict([2, 13, 11, 13, 16, far, 2, 1]).tolist() == [6]
+
+
+@pytest.mark.parametrize("fill", [1e9, 1e12, 1e20])
+@pytest.mark.parametrize("loss", ["square", "poisson", "linear", "biweight"])
+def test_searches_over_penalties_see_past_a_fill_value(loss, fill):
+    x = np.random.default_rng(0).normal(np.repeat([10, 30], [10, 190]))
+    x[180:190] = fill
+    y, model = [(5, 15, 1), (20, 30, 0)], OptimalPartitioning(loss=loss)
+    assert model.error_curves(x, y).errors.min() == 0
+    assert [10, 180, 190] in [each.indices.tolist() for each in model.path(x, 6)]
+    assert 10 in model.set_params(penalty="learn").fit_predict(x, y)
+
+
+@pytest.mark.parametrize("fill", [1e9, 1e12, 1e20])
+@pytest.mark.parametrize("loss", ["covariance", "regression", "rbf"])
+@pytest.mark.parametrize("n_filled", [1, 2])
+def test_fill_values_hide_no_change_of_several_columns(loss, fill, n_filled):
+    x = np.random.default_rng(0).normal(size=(500, 2))
+    x[:, 0] += 3 * x[:, 1] + 20 * (np.arange(500) >= 100)
+    x[200:300, :n_filled] = fill
+    found = OptimalPartitioning(loss=loss).fit_predict(x)
+    assert found == pytest.approx(
+        [100, 200, 300], abs=4
+    )  # a line through the fill takes a few rows
+
+
+@pytest.mark.parametrize("level", [0, 1e4, 1e7])
+def test_a_column_of_ones_is_an_intercept_at_any_level(rng, level):
+    z, noise = rng.normal(size=(2, 300))
+    x = np.column_stack([np.repeat([1, -1], 150) * z + noise / 10, level + z, np.ones(300)])
+    model = OptimalPartitioning(1, loss="regression").fit(x)
+    expected = model.segment(x)
+    found = model.set_params(loss_options={"intercept": False}).segment(x)
+    assert_array_equal(found.indices, expected.indices)
+    assert found.loss == pytest.approx(expected.loss, rel=1e-6)
+    assert found.to_frame()["coefficient_1"].tolist() == pytest.approx([1, -1], abs=0.05)
+
+
+@pytest.mark.parametrize("far", [1e6, 1e9, 1e15])
+@pytest.mark.parametrize("edge_peaks", [False, True])
+def test_scales_far_apart_hide_no_peak(rng, far, edge_peaks):
+    near = rng.uniform(1, 2, 150) * np.repeat([1, 30, 1], 50)
+    x = np.concatenate([near, far + rng.random(300), near])
+    found = UpDownPeakSegmenter(20, loss="exponential", edge_peaks=edge_peaks).fit_predict(x)
+    assert found.tolist() == [[50, 100], [150, 450], [500, 550]]
+
+
+def test_labels_on_scales_far_apart(rng):
+    for _ in range(200):
+        x = 10 ** np.cumsum(rng.normal(size=40) * rng.choice([0.3, 8], 40)).clip(-12, 17)
+        fast, slow = (
+            LabeledOptimalPartitioning(0.2, loss="exponential", algorithm=algorithm)
+            .fit(x, [(1, 25, 1)])
+            .segment(x)
+            for algorithm in ("fpop", "opart")
+        )
+        assert fast.loss + 0.2 * fast.n_segments == pytest.approx(slow.loss + 0.2 * slow.n_segments)
+
+
+def test_a_label_makes_no_peak_of_rounding(rng):
+    x, model = 1e8 + rng.normal(size=150), LabeledPeakSegmenter(1e4, loss="exponential")
+    assert len(model.fit_predict(x, [(50, 55, "noPeaks")])) == 0

@@ -61,7 +61,7 @@ class Partitioning(ChangeProblem):
                 f'algorithm="opart" is quadratic, and on {n_rows} rows',
                 'Use algorithm="auto", which gives the same result.',
             )
-        return Partitioner(self.make_layer, spans)
+        return Partitioner(self.loss, self.make_layer, spans)
 
     def labeled_spans(self) -> np.ndarray:
         spans = self.constraints(self.labels).spans(self.n_given, self.labels.describe)
@@ -103,7 +103,7 @@ class Partitioning(ChangeProblem):
         counts = np.append(np.ones(len(first)), np.zeros(len(self.ties)))
         first, stop = np.append(first, self.ties), np.append(stop, self.ties + 1)
         spans = change_spans(len(self.observed), first, stop, counts, counts)
-        changes, loss = Partitioner(self.make_layer, spans).solve(math.inf)
+        changes, loss = Partitioner(self.loss, self.make_layer, spans).solve(math.inf)
         assert changes is not None
         return Model(changes, loss, len(changes))
 
@@ -141,7 +141,11 @@ class Partitioning(ChangeProblem):
                 ]
             except OverlapError:
                 return None
-            return [Partitioner(self.make_layer, spans) for spans in options if spans is not None]
+            return [
+                Partitioner(self.loss, self.make_layer, spans)
+                for spans in options
+                if spans is not None
+            ]
 
         is_free = self.min_length == 1 and len(own.first) == 0
         may_cut = is_free and isinstance(self.loss, StatisticLoss)
@@ -155,7 +159,7 @@ class Partitioning(ChangeProblem):
             spans = self.constraints(subset).spans(n_rows, subset.describe)
             if spans is None:
                 return False
-            return Partitioner(self.make_layer, spans).solve(math.inf)[0] is not None
+            return Partitioner(self.loss, self.make_layer, spans).solve(math.inf)[0] is not None
 
         lengths = f" with segments of at least {self.min_length} rows" * (self.min_length > 1)
         return ValueError(f"The labels {labels.culprits(feasible)} cannot be met{lengths}.")

@@ -21,6 +21,9 @@ CROSSING = 1e-11
 # Moving a point by its series drops a sixth of the cube of the step, which is then about eps.
 SHORT_STEP = 1e-5
 
+# Taking penalties this many times a loss off their sum leaves it the precision of CROSSING, about.
+DROWNING = 1e4
+
 # Terms that cancel may add up to this many times the loss of a small step between rows. What SUM
 # hides is then a hundredth of that step. Beyond it, costs are taken about a nearer level.
 MOST_CANCELLED = 1e11

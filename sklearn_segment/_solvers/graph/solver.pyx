@@ -45,7 +45,9 @@ cdef class Solver:
             if size > bound:
                 # Level 0 is the quickest, and the only one that suits counts of zero.
                 own, size = at_mean(zero, x), 0
-                frame.level = x if 1e5 * weight * cancelled(&own) > bound else 0
+                frame.level = (
+                    self.loss.level_near(x) if 1e5 * weight * cancelled(&own) > bound else 0
+                )
                 if frame.level != self.levels.back():
                     self.level_rows.push_back(t)
                     self.levels.push_back(frame.level)

@@ -50,6 +50,7 @@ cdef class MeanLoss(StatisticLoss):
     cdef Point at_mean(self, double level, double mean) noexcept nogil
     cdef Point at_natural(self, double level, double natural) noexcept nogil
     cdef double variance(self, double mean) noexcept nogil
+    cdef double level_near(self, double mean) noexcept nogil
     cdef double divergence(self, double own, double other) noexcept nogil
 
 

@@ -234,6 +234,10 @@ cdef class MeanLoss(StatisticLoss):
     cdef double variance(self, double mean) noexcept nogil:
         return NAN
 
+    cdef double level_near(self, double mean) noexcept nogil:
+        """From which to count means that are near this one, if not from 0."""
+        return mean
+
     cdef double divergence(self, double own, double other) noexcept nogil:
         return self.at_mean(own, other - own).partition
 

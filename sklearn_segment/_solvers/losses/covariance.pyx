@@ -18,7 +18,8 @@ from .scatter cimport (
     scatter_row,
 )
 
-from ..._noise import resolution, typical_weight
+from ..._noise import resolution, spread_within_levels, typical_weight
+from ..._numbers import exact_level
 from ..partition.pruning import INEQUALITY_PRUNING
 
 
@@ -38,7 +39,8 @@ cdef class Covariance(StatisticLoss):
 
     def __init__(self, rows):
         table = rows.values.reshape(len(rows.values), -1)
-        self.centers, spreads = np.median(table, axis=0), table.std(axis=0)
+        self.centers = np.array([exact_level(column) for column in table.T])
+        spreads = np.array([spread_within_levels(column) for column in table.T])
         self.scales = np.where(spreads > 0, spreads, 1)
         table = (table - self.centers) / self.scales
         super().__init__(SimpleNamespace(values=table, weights=rows.weights))
@@ -59,16 +61,17 @@ cdef class Covariance(StatisticLoss):
     cdef double cost(self, const double* stats) noexcept nogil:
         cdef double products[MOST_PRODUCTS]
         cdef double pivots[MOST_COLUMNS]
+        cdef double inverses[MOST_COLUMNS]
         cdef int j, d = self.n_columns
         cdef double share = 1 / stats[WEIGHT], total = d + self.log_scale, product = 1
         for j in range(n_products(d)):
             products[j] = share * stats[MEAN + d + j]
         for j in range(d):
             products[n_products(j) + j] += self.floors[j]
-        eliminate(d, products, pivots, 0)
+        eliminate(d, products, pivots, inverses, 0)
         for j in range(d):
             product *= max(pivots[j], self.floors[j])
-            if j % 16 == 15 or j == d - 1:  # before it can underflow
+            if j == d - 1 or not 1e-100 < product < 1e100:
                 total, product = total + log(product), 1
         return stats[WEIGHT] * total
 

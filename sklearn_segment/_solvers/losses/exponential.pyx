@@ -5,9 +5,10 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from libc.math cimport log
+from libc.math cimport log, log1p
 
 from .base cimport MeanLoss, Point
+from .counts cimport excess
 
 from ..._noise import typical_weight
 from ..partition.pruning import FUNCTIONAL_PRUNING
@@ -24,8 +25,8 @@ cdef class Exponential(MeanLoss):
     cdef Point at_mean(self, double level, double mean) noexcept nogil:
         if level == 0:
             return Point(mean, -1 / mean, log(mean))
-        cdef double ratio = max(1 + mean / level, 1e-17)
-        return Point(mean, (1 - 1 / ratio) / level, log(ratio) + 1 / ratio - 1)
+        cdef double rise = max(mean / level, 1e-16 - 1), share = rise / (1 + rise)
+        return Point(mean, share / level, excess(-share, -log1p(rise)))
 
     cdef Point at_natural(self, double level, double natural) noexcept nogil:
         if level == 0:
@@ -34,6 +35,16 @@ cdef class Exponential(MeanLoss):
 
     cdef double variance(self, double mean) noexcept nogil:
         return mean * mean
+
+    cdef double level_near(self, double mean) noexcept nogil:
+        # Counted from a level, a far smaller mean loses its digits, and here its ratio is all.
+        self.find_extremes()
+        return mean if self.highest < 1e3 * self.lowest else 0
+
+    cdef double divergence(self, double own, double other) noexcept nogil:
+        if 2 * other > own:
+            return MeanLoss.divergence(self, own, other)
+        return log(other / own) + own / other - 1
 
     def noise_unit(self):
         return typical_weight(self.weights) / 2

@@ -4,9 +4,11 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from libc.math cimport fabs
 from libc.stdint cimport int64_t
+from libc.string cimport memcpy
 
-from ..core.tolerances cimport SAFE_SUM
+from ..core.tolerances cimport REPRESENTATION, SAFE_SUM, TIE
 from .base cimport MEAN, WEIGHT, StatisticLoss
 from .scatter cimport (
     MOST_COLUMNS,
@@ -17,7 +19,8 @@ from .scatter cimport (
     scatter_row,
 )
 
-from ..._noise import local_residuals
+from ..._noise import local_residuals, spread_within_levels
+from ..._numbers import exact_level
 from ..partition.pruning import INEQUALITY_PRUNING
 
 
@@ -37,10 +40,9 @@ cdef class Regression(StatisticLoss):
 
     def __init__(self, rows, intercept):
         self.intercept = intercept
-        self.centers = rows.values.mean(axis=0) * self.intercept
+        self.centers = np.array([exact_level(column) for column in rows.values.T]) * self.intercept
         table = rows.values - self.centers
-        scales = np.abs(table[:, 1:]).max(axis=0) + 1e-300
-        self.common = np.linalg.lstsq(table[:, 1:] / scales, table[:, 0], rcond=1e-6)[0] / scales
+        self.common = common_slopes(table)
         table = np.column_stack([table[:, 1:], table[:, 0] - table[:, 1:] @ self.common])
         super().__init__(SimpleNamespace(values=table, weights=rows.weights))
         self.n_stats = MEAN + self.n_columns + n_products(self.n_columns)
@@ -60,14 +62,13 @@ cdef class Regression(StatisticLoss):
     cdef double cost(self, const double* stats) noexcept nogil:
         cdef double products[MOST_PRODUCTS]
         cdef double pivots[MOST_COLUMNS]
-        cdef double weight = 0 if self.intercept else stats[WEIGHT]
-        cdef int i, j, k = 0, d = self.n_columns
-        for i in range(d):
-            for j in range(i + 1):
-                products[k] = stats[MEAN + d + k] + weight * stats[MEAN + i] * stats[MEAN + j]
-                k += 1
-        eliminate(d, products, pivots, SAFE_SUM)
-        return pivots[d - 1]
+        cdef double inverses[MOST_COLUMNS]
+        cdef int d = self.n_columns
+        memcpy(products, stats + MEAN + d, n_products(d) * sizeof(double))
+        eliminate(d, products, pivots, inverses, SAFE_SUM)
+        # With what may have cancelled, so that a fit across a far jump never looks perfect.
+        cdef double loss = pivots[d - 1] + TIE * stats[self.n_stats - 1]
+        return loss if self.intercept else loss + miss_of_mean(d, stats, products, inverses)
 
     def noise_series(self):
         if self.local is None:
@@ -77,9 +78,11 @@ cdef class Regression(StatisticLoss):
 
     def noise_unit(self):
         self.noise_series()
-        d, weights = self.n_columns - 1, 1 if self.weights is None else self.weights
+        d, weight = self.n_columns - 1, self.n_rows if self.weights is None else self.weights.sum()
         response = self.values[:, d] + self.values[:, :d] @ self.common
-        exact = SAFE_SUM * (weights * (self.values[:, d] ** 2 + SAFE_SUM * response**2)).sum()
+        moving = np.abs(response[1:][np.diff(response) != 0])
+        rounding = REPRESENTATION * (np.median(moving) if len(moving) else abs(response[0]))
+        exact = weight * (SAFE_SUM * spread_within_levels(self.values[:, d]) ** 2 + rounding**2)
         return max(self.local[1], exact) or 1.0
 
     def schwarz_penalty(self):
@@ -90,14 +93,49 @@ cdef class Regression(StatisticLoss):
         d, (rows, columns) = self.n_columns - 1, np.tril_indices(self.n_columns)
         means, products = stats[:, 1:d + 2], np.zeros((len(stats), d + 1, d + 1))
         products[:, rows, columns] = products[:, columns, rows] = stats[:, d + 2:]
+        scales = np.sqrt(np.einsum("kii->ki", products))
+        scales = np.where(scales > 0, scales, np.abs(means) + (means == 0))
+        # Rows with the same products. Adding those of the means would cancel twice the digits.
+        sizes, axes = np.linalg.eigh(products / scales[:, None] / scales[:, :, None])
+        table = np.sqrt(sizes * (sizes > SAFE_SUM))[:, :, None] * axes.swapaxes(1, 2)
         if not self.intercept:
-            products += stats[:, :1, None] * means[:, :, None] * means[:, None]
-        scales = np.sqrt(np.einsum("kii->ki", products[:, :d, :d])) + 1e-150
-        inverse = np.linalg.pinv(products[:, :d, :d] / scales[:, None] / scales[:, :, None], 1e-12)
-        slopes = np.einsum("kij,kj->ki", inverse, products[:, :d, d] / scales) / scales
+            table = np.hstack([(np.sqrt(stats[:, :1]) * means / scales)[:, None], table])
+        lengths = np.linalg.norm(table[:, :, :d], axis=1)
+        lengths[lengths < SAFE_SUM] = np.inf
+        inverse = np.linalg.pinv(table[:, :, :d] / lengths[:, None], 1e-10)
+        slopes = (inverse @ table[:, :, d:])[:, :, 0] * scales[:, d:] / (lengths * scales[:, :d])
         slopes += self.common
         response = means[:, d] + means[:, :d] @ self.common
         means = self.centers + np.column_stack([response, means[:, :d]])
         intercepts = (means[:, 0] - (means[:, 1:] * slopes).sum(axis=1)) * self.intercept
         named = {f"coefficient_{j + 1}": slopes[:, j] for j in range(d)}
         return {"mean": means, "intercept": intercepts} | named
+
+
+cdef double miss_of_mean(int d, const double* stats, const double* eliminated,
+                         const double* inverses) noexcept nogil:
+    """What a fit through the origin loses more. The means join the eliminated products as one heavy
+    row (Gentleman, 1973), so that their size cancels no digits."""
+    cdef double left[MOST_COLUMNS]
+    cdef double term, size, variance = 1 / stats[WEIGHT]
+    cdef int i, k
+    for i in range(d):
+        left[i], size = stats[MEAN + i], fabs(stats[MEAN + i])
+        for k in range(i):
+            term = eliminated[n_products(i) + k] * inverses[k] * left[k]
+            left[i] -= term
+            size += fabs(term)
+        if i < d - 1:
+            if inverses[i] == 0 and fabs(left[i]) > 1e-9 * size:
+                return 0  # the regressors make up an intercept
+            variance += left[i] * left[i] * inverses[i]
+    return left[d - 1] * left[d - 1] / variance
+
+
+def common_slopes(table):
+    """Of the first column on the others; zeros if they follow its jumps and not its steps."""
+    steps, table = np.diff(table, axis=0), table - table.mean(axis=0)
+    scales = np.abs(table[:, 1:]).max(axis=0) + 1e-300
+    slopes = np.linalg.lstsq(table[:, 1:] / scales, table[:, 0], rcond=1e-6)[0] / scales
+    helps = np.abs(steps[:, 0]) - np.abs(steps[:, 0] - steps[:, 1:] @ slopes)
+    return slopes * (np.sign(helps).sum() > 0)

@@ -38,10 +38,11 @@ cdef inline void merge_scatters(int d, double* stats, const double* other) noexc
             k += 1
 
 
-cdef inline void eliminate(int d, double* products, double* pivots, double least) noexcept nogil:
+cdef inline void eliminate(int d, double* products, double* pivots, double* inverses,
+                           double least) noexcept nogil:
     """pivots[i] is what the earlier columns leave unexplained of column i. One of which less than
-    the share `least` is left is taken to depend on them, and explains nothing itself."""
-    cdef double inverses[MOST_COLUMNS]
+    the share `least` is left is taken to depend on them, and explains nothing itself: in place
+    of the inverse of its pivot, it gets 0."""
     cdef double* row
     cdef double* earlier
     cdef double own

@@ -32,13 +32,14 @@ cdef inline int mark_needed(MeanLoss loss, vector[Contender]& contenders) except
         scale = max(scale, fabs(contenders[k].cost))
         if contenders[k].weight > 0 and contenders[k].cost < best.cost:
             best = contenders[k]
-    cdef Frame frame = Frame(<PyObject*>loss, loss.level + best.mean)
+    cdef Frame frame = Frame(<PyObject*>loss, loss.level_near(loss.level + best.mean))
+    cdef double origin = best.mean if frame.level != 0 else -loss.level
     cdef Function lowest, single, merged
     cdef Point own
     make_infinite(&lowest, frame, 1)
     make_infinite(&single, frame, 1)
     for k in range(n):
-        own = at_mean(frame, contenders[k].mean - best.mean if contenders[k].weight > 0 else 0)
+        own = at_mean(frame, (contenders[k].mean if contenders[k].weight > 0 else best.mean) - origin)
         # A far one would blur the comparison, and fails the inequality soon enough.
         if contenders[k].needed or contenders[k].weight * cancelled(&own) > 100 * scale:
             contenders[k].needed = True

@@ -42,6 +42,7 @@ cdef class LayerStack:
 
 
 cdef class Partitioner(LayerStack):
+    cdef object loss
     cdef vector[Span] spans
     cdef readonly int64_t n_rows
     cdef double* prefix_costs

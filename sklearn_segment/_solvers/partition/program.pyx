@@ -7,9 +7,10 @@ size is the case of one label over the whole signal.
 
 import numpy as np
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
+from ..core.tolerances cimport DROWNING
 from ..losses.base cimport Loss
 from .layer cimport BATCH, CHUNK, Layer, Rows, Screen
 
@@ -121,9 +122,10 @@ cdef class LayerStack:
 cdef class Partitioner(LayerStack):
     """The best penalized models under some `spans`."""
 
-    def __init__(self, make_layer, spans):
+    def __init__(self, loss, make_layer, spans):
         cdef const int64_t[::1] fields = spans.view(np.int64)
         cdef int64_t top = 0
+        self.loss = loss
         self.spans.resize(len(spans))
         memcpy(self.spans.data(), &fields[0], self.spans.size() * sizeof(Span))
         for span in self.spans:
@@ -158,7 +160,12 @@ cdef class Partitioner(LayerStack):
         cdef double cost = self.finish(0)
         if self.prefix_costs != NULL:
             self.prefix_costs[self.row] = cost
-        return cost - penalty * (<int64_t>self.segments.size() - 1 - required)
+        cdef double paid = penalty * (<int64_t>self.segments.size() - 1 - required)
+        if paid <= DROWNING * fabs(cost - paid) or cost == INFINITY:
+            return cost - paid
+        with gil:  # the penalties have drowned the loss
+            bounds = np.concatenate([[begin], self.result(0)[0], [self.row + 1]])
+            return self.loss.fit_segments(bounds)[0]
 
     def solve(self, double penalty, double[::1] costs=None):
         """The changes (None if no model is feasible) and the loss.
