@@ -26,8 +26,10 @@ TOLERANCES = SOLVERS / "core" / "tolerances.py"
 SHARED = "sklearn_segment._cyutility"  # Cython's own runtime, compiled once for all modules
 
 # Optimizing takes most of the build, so it goes where the time is spent.
-LEVELS = dict.fromkeys(["general", "relaxed", "vector_layer", "rbf", "cpop", "arc_layer"], "-O3")
-LEVELS |= dict.fromkeys(["crops", "exact", "solver", "relay", "layer", "cdpa", "bottom_up"], "-O1")
+HOT = ["general", "relaxed", "vector_layer", "rbf", "cpop", "arc_layer"]
+COLD = ["crops", "exact", "solver", "relay", "layer", "equal_means", "standing"]
+BASELINES = ["cdpa", "bottom_up"]
+LEVELS = dict.fromkeys(HOT, "-O3") | dict.fromkeys(COLD + BASELINES, "-O1")
 MACROS = [
     (f"SEGMENT_{name}", repr(value))
     for name, value in runpy.run_path(str(TOLERANCES)).items()

@@ -72,7 +72,8 @@ class _Track:
 
     def compare_windows(self, window: float) -> tuple[float, float]:
         """The excess variance of windows this long, and the length over which noise is shared."""
-        edges = self._places(window) + window * np.arange(-2, 3)[:, None]
+        places, repeats = self._places(window)
+        edges = places + window * np.arange(-2, 3)[:, None]
         weights, totals = (
             np.diff(np.interp(edges, self.axis, each), axis=0)
             for each in (self.weights, self.totals)
@@ -81,7 +82,8 @@ class _Track:
         # which are compared, would bias their difference.
         around = (totals[0] + totals[3]) / np.maximum(weights[0] + weights[3], 1e-300)
         share = 0.25 if len(self.steps) > _MANY_STEPS else 0.5
-        low = around <= np.quantile(around, share) + 1e-9 * np.abs(around).max()
+        low = around <= np.quantile(around.repeat(repeats), share) + 1e-9 * np.abs(around).max()
+        low = np.flatnonzero(low).repeat(repeats[low])
         (left, right), (left_total, right_total) = weights[1:3, low], totals[1:3, low]
         means = self.level + (left_total + right_total) / (left + right)
         expected = np.maximum(self.variances(means), 1e-300)
@@ -99,10 +101,11 @@ class _Track:
         of_steps = of_steps[of_steps <= _OUTLYING * median(of_steps)].mean()
         return excess, math.sqrt(excess / of_steps) if of_steps > 0 else window
 
-    def _places(self, window: float) -> np.ndarray:
-        """Steps spread evenly along the signal, except that a flat stretch counts as a window."""
+    def _places(self, window: float) -> tuple[np.ndarray, np.ndarray]:
+        """Steps, each with how often it is drawn. They spread evenly along the signal, except that
+        a flat stretch counts as a window."""
         runs = np.minimum(np.diff(self.axis[self.steps], prepend=0, append=self.axis[-1]), window)
         shares = np.cumsum(runs[1:] + runs[:-1])
         n_places = min(_MOST_PLACES, 4 * len(self.steps))
-        chosen = shares.searchsorted((np.arange(n_places) + 0.5) * (shares[-1] / n_places))
-        return self.axis[self.steps[chosen]]
+        repeats = np.diff((shares * (n_places / shares[-1]) + 0.5).astype(np.int64), prepend=0)
+        return self.axis[self.steps[repeats > 0]], repeats[repeats > 0]

@@ -60,12 +60,15 @@ class PeakProblem(Problem):
         loss = self.unsplit_loss
         return block_penalty(loss.values, loss.weights, loss.variances) / self.size_of_a_peak()
 
+    @lazy
+    def prominence(self) -> Prominence | None:
+        return self.settings.prominence and self.settings.prominence.on(self.observed, self.loss)
+
     def reported(self, model: Model, penalty: float) -> Model:
         assert model.peaks is not None and model.means is not None
-        if self.settings.prominence is None or len(model.peaks) == 0:
+        if len(model.peaks) == 0 or self.prominence is None:
             return model
-        kept = self.settings.prominence.stand_out(
-            self.observed,
+        kept = self.prominence.stand_out(
             self.loss,
             self.bounds(model.changes),
             model.means,

@@ -5,6 +5,7 @@ as beside an assembly gap, the optimum holds a "peak" that is hardly above one o
 over enough bases the slightest rise pays any penalty.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from ..._data.observed import Observed
 from ..._numbers import median
 from ..._solvers.losses.base import MeanLoss
+from .standing import standing
 
 SHARP_REACH, BROAD_REACH = 1_000, 15_000  # bases
 SHARP_FOLD = 1.5
@@ -28,9 +30,16 @@ class Prominence(NamedTuple):
     reach: float
     fold: float = 1.0
 
+    def on(self, observed: Observed, loss: MeanLoss) -> "Prominence":
+        """As it applies to these rows."""
+        if not observed.in_bases or observed.weights is None:
+            return Prominence(math.inf)
+        widths = observed.weights[observed.values != 0]
+        reach = max(self.reach, _FEWEST_BINS * median(widths)) if len(widths) else self.reach
+        return Prominence(reach, self.fold if loss.nonnegative else 1.0)
+
     def stand_out(
         self,
-        observed: Observed,
         loss: MeanLoss,
         bounds: np.ndarray,
         means: np.ndarray,
@@ -38,34 +47,9 @@ class Prominence(NamedTuple):
         penalty: float,
     ) -> np.ndarray:
         """Which of the peaks do. They and the bounds of the segments are in observed rows."""
-        weights = np.diff(bounds)
-        if observed.weights is not None:
-            weights = np.add.reduceat(observed.weights, bounds[:-1])
-        first, stop = bounds.searchsorted(peaks).T
-        width, total = (_between(each, first, stop) for each in (weights, weights * means))
-        height, lowest = total / width, [means.min()]
-        sides = np.concatenate([lowest, means, lowest])
-        side = np.maximum(sides[first], sides[stop + 1])
-        high_enough = np.ones(len(peaks), dtype=bool)
-        if observed.in_bases and observed.weights is not None:
-            reach = max(self.reach, _FEWEST_BINS * median(observed.weights[observed.values != 0]))
-            # Between two gaps both sides are empty, and tell nothing of the background.
-            side = np.where(width > reach, np.maximum(side, _typical(means, weights, first)), side)
-            width = np.minimum(width, reach)
-            high_enough = height >= self.fold * side if loss.nonnegative else high_enough
-        side = np.minimum(side, height)
-        middle = (height + side) / 2
-        gain = width * (loss.divergences(height, middle) + loss.divergences(side, middle))
-        return high_enough & (gain >= _SHARE_OF_PENALTY * penalty)
-
-
-def _between(terms: np.ndarray, first: np.ndarray, stop: np.ndarray) -> np.ndarray:
-    return np.add.reduceat(np.append(terms, 0), np.column_stack([first, stop]).ravel())[::2]
-
-
-def _typical(means: np.ndarray, weights: np.ndarray, peaks: np.ndarray) -> float:
-    """The median, by weight, of the means of the segments other than these."""
-    means, weights = np.delete(means, peaks), np.delete(weights, peaks)
-    order = means.argsort()
-    reached = np.cumsum(weights[order])
-    return float(means[order[reached.searchsorted(reached[-1] / 2)]])
+        if loss.weights is None:
+            weights = np.diff(bounds).astype(np.float64)
+        else:
+            weights = np.add.reduceat(loss.weights, bounds[:-1])
+        segments = np.ascontiguousarray(bounds.searchsorted(peaks), np.int64)
+        return standing(loss, means, weights, segments, *self, _SHARE_OF_PENALTY * penalty)

@@ -19,9 +19,12 @@ def is_feasible(means: np.ndarray, meant: np.ndarray) -> bool:
 
 def remove(means: np.ndarray, meant: np.ndarray) -> np.ndarray:
     """A peak is a segment with a change up before it and a change down after it."""
-    steps = np.diff(means)
-    peaks = np.append(meant[0], steps > 0) & np.append(steps < 0, meant[-1])
-    return peaks & (len(means) > 1)
+    peaks = np.full(len(means), len(means) > 1)
+    peaks[0] &= meant[0]
+    peaks[-1] &= meant[-1]
+    peaks[1:] &= means[1:] > means[:-1]
+    peaks[:-1] &= means[:-1] > means[1:]
+    return peaks
 
 
 def join(means: np.ndarray, meant: np.ndarray) -> np.ndarray:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..losses.base import Loss
 from .builders import Graph, Solution, cheapest_of
+from .equal_means import fill_empty
 from .relaxed import solve_chain, solve_cycle
 from .relay import solve_relay
 
@@ -18,8 +19,8 @@ def peaks_by_penalty(loss: Loss, penalty: float) -> Solution | None:
 
 
 def peaks_on_graph(loss: Loss, graph: Graph, penalty: float) -> Solution | None:
-    stops = np.array([0, *(stage.stop for stage in graph.stages)])
-    return _fill(loss, cheapest_of(solve_relay(loss, graph, penalty)), stops)
+    relaxed = cheapest_of(solve_relay(loss, graph, penalty))
+    return relaxed and fill_empty(loss, relaxed, [0, *(stage.stop for stage in graph.stages)])
 
 
 def peaks_by_size(loss: Loss, max_peaks: int) -> list[Solution] | None:
@@ -41,38 +42,4 @@ def _ending_in_background(loss: Loss, relaxed: Solution | None) -> Solution | No
     if relaxed is not None and len(relaxed.changes) % 2:
         changes, equal = np.append(relaxed.changes, loss.n_rows), np.append(relaxed.equal, True)
         relaxed = Solution(relaxed.cost, changes, equal)
-    return _fill(loss, relaxed, np.array([1, loss.n_rows + 1]))
-
-
-def _fill(loss: Loss, relaxed: Solution | None, stops: np.ndarray) -> Solution | None:
-    """Give each empty peak some rows of its higher neighbour, and each empty background some of
-    its lower one. No change moves past one of the `stops`."""
-    if relaxed is None:
-        return None
-    bounds = np.concatenate([[0], relaxed.changes, [loss.n_rows]])
-    empty = np.flatnonzero(np.diff(bounds[1:]) == 0) + 1  # the first is if a peak opens the signal
-    if len(empty) == 0:
-        return relaxed
-    # Changes at one row are one change between levels, unless all are between equal means.
-    strict = relaxed.changes[~relaxed.equal]
-    levels = np.concatenate([[0], strict, [loss.n_rows]])
-    levels = levels[np.append(True, levels[1:] > levels[:-1])]
-    equal = levels[levels.searchsorted(relaxed.changes)] != relaxed.changes
-    means, rows = loss.fit_segments(levels)[1]["mean"], bounds[empty]
-    before, after = (means[levels[1:-1].searchsorted(rows, side)] for side in ("left", "right"))
-    takes_earlier = np.where(empty % 2, before >= after, before <= after)
-    stages = stops.searchsorted(rows, "right")
-    for k, row, is_earlier, stage in np.transpose([empty, rows, takes_earlier, stages]).tolist():
-        first = max(bounds[k - 1], stops[stage - 1] - 1)
-        if is_earlier and row - first > 1:
-            bounds[k], equal[k - 1] = first + _first_turn(loss.values[first:row], k % 2), True
-        elif not is_earlier and row + 1 < min(bounds[k + 2], stops[stage]):
-            bounds[k + 1], equal[k] = row + 1, True
-        else:
-            return None
-    return Solution(relaxed.cost, bounds[1:-1], equal)
-
-
-def _first_turn(level: np.ndarray, upward: bool) -> int:
-    """The first row that goes in the direction, or row 1. Any row would cost the same."""
-    return 1 + int(np.argmax(level[1:] > level[:-1] if upward else level[1:] < level[:-1]))
+    return relaxed and fill_empty(loss, relaxed, [1, loss.n_rows + 1])

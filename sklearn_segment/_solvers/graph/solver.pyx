@@ -4,6 +4,7 @@ import numpy as np
 
 from cpython.ref cimport PyObject
 from libc.math cimport INFINITY
+from libc.stdint cimport uint8_t
 from libcpp.algorithm cimport upper_bound
 
 from ..core.tolerances cimport MOST_CANCELLED
@@ -76,6 +77,9 @@ cdef class Solver:
         if cost == INFINITY:
             return None
         self.trail.trace(last, links)
-        changes = np.array([links[k].row for k in range(links.size())], dtype=np.int64)
-        equal = np.array([links[k].equal for k in range(links.size())], dtype=bool)
+        changes, equal = np.empty(links.size(), np.int64), np.empty(links.size(), bool)
+        cdef int64_t[::1] rows = changes
+        cdef uint8_t[::1] flags = equal.view(np.uint8)
+        for k in range(links.size()):
+            rows[k], flags[k] = links[k].row, links[k].equal
         return Solution(cost, changes, equal)

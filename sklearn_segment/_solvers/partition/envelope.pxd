@@ -36,10 +36,12 @@ cdef inline int mark_needed(MeanLoss loss, vector[Contender]& contenders) except
     cdef double origin = best.mean if frame.level != 0 else -loss.level
     cdef Function lowest, single, merged
     cdef Point own
+    cdef double mean
     make_infinite(&lowest, frame, 1)
     make_infinite(&single, frame, 1)
     for k in range(n):
-        own = at_mean(frame, (contenders[k].mean if contenders[k].weight > 0 else best.mean) - origin)
+        mean = contenders[k].mean if contenders[k].weight > 0 else best.mean
+        own = at_mean(frame, mean - origin)
         # A far one would blur the comparison, and fails the inequality soon enough.
         if contenders[k].needed or contenders[k].weight * cancelled(&own) > 100 * scale:
             contenders[k].needed = True
