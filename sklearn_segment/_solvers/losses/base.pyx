@@ -239,7 +239,7 @@ cdef class MeanLoss(StatisticLoss):
         return mean
 
     cdef double divergence(self, double own, double other) noexcept nogil:
-        return self.at_mean(own, other - own).partition
+        return 0 if own == other else self.at_mean(own, other - own).partition
 
     cdef void row(self, int64_t t, double* stats) noexcept nogil:
         StatisticLoss.row(self, t, stats)

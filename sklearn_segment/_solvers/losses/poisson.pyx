@@ -17,6 +17,8 @@ cdef class Poisson(MeanLoss):
     cdef Point at_mean(self, double level, double mean) noexcept nogil:
         if level == 0:
             return Point(mean, log_of(mean), mean)
+        if mean == 0:  # all along a constant run
+            return Point(0, 0, 0)
         cdef double natural = log_of_one_plus(mean / level)
         return Point(mean, natural, level * excess(mean / level, natural))
 
