@@ -46,6 +46,14 @@ def test_a_contig_at_a_time_gives_the_apis_peaks(command, rng, monkeypatch, labe
     assert command("peaks a.bed b.bed --model m.pkl").out == out
 
 
+@pytest.mark.parametrize("more", ["", "--supervised", "--consensus counts.tsv"])
+def test_labels_with_a_control(command, rng, more):
+    library(rng, "a.bed"), library(rng, "input.bed", [])
+    Path("labels.txt").write_text("chr1:29,001-31,000 peaks\nchr2:90,001-110,000 noPeaks\n")
+    found = spans(command(f"peaks a.bed --control input.bed --labels labels.txt {more}").out)
+    assert (found[:, 0] // 10_000 + 1).tolist() == [3, 8, 15] * 2
+
+
 def test_samples_of_one_file_name_are_called_by_their_folders(command, rng):
     for folder, summits in [("liver", SUMMITS), ("lung", SUMMITS[:1])]:
         Path(folder).mkdir()

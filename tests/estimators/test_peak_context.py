@@ -164,3 +164,10 @@ def test_chunks_laid_end_to_end_keep_their_peaks():
         for i, found in enumerate([UpDownPeakSegmenter().fit_predict(X), together]):
             missed[i] += label_errors(y, found)["fn"].sum()
     assert 0 < missed[1] <= 1.1 * missed[0]
+
+
+def test_a_label_that_has_its_peaks_keeps_no_lesser_ones():
+    signal, labels = chipseq("H3K4me3_XJ_immune")["1/McGill0079"]
+    peaks = LabeledPeakSegmenter().fit(signal, labels).segment(signal).peaks_to_frame()
+    assert len(peaks) == 3
+    assert (peaks["height"] > 2 * peaks["background"]).all()

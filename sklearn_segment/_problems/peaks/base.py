@@ -75,21 +75,30 @@ class PeakProblem(Problem):
             model.peaks,
             penalty * self.size_of_a_peak(),
         )
-        if len(self.labels) == 0:
-            return model._replace(peaks=model.peaks[kept])
-        # What only a label makes a peak may be a drift of any width, so it is cut to its labels.
-        asked = self.labels.take(self.labels.fewest > 0)
+        peaks = self.with_asked(model, kept) if len(self.labels) else model.peaks[kept]
+        return model._replace(peaks=peaks)
+
+    def with_asked(self, model: Model, kept: np.ndarray) -> np.ndarray:
+        """The peaks that are kept, and the highest of the others where a label needs more.
+
+        What only a label makes a peak may be a drift of any width, so it is cut to its labels.
+        """
+        assert model.peaks is not None and model.means is not None
+        heights = model.means[model.changes.searchsorted(model.peaks[:, 0], "right")]
+        asked, needed = self.labels.take(self.labels.fewest > 0), kept.copy()
         counted = asked.locate(*self.observed.signal._edges(self.events(model)).T)
         starts, ends = self.observed.stretches().T
         rows = np.column_stack(
             [search(ends, asked.start, "right"), search(starts, asked.end, "left")]
         )
         hulls = np.tile([len(self.observed), 0], (len(kept), 1))
-        for first, stop, (low, high) in zip(*counted, rows, strict=True):
+        for first, stop, (low, high), fewest in zip(*counted, rows, asked.fewest, strict=True):
+            order = np.lexsort((-heights[first:stop], ~needed[first:stop]))
+            needed[first + order[: int(fewest)]] = True
             hulls[first:stop, 0] = np.minimum(hulls[first:stop, 0], low)
             hulls[first:stop, 1] = np.maximum(hulls[first:stop, 1], high)
         peaks = np.where(kept[:, None], model.peaks, model.peaks.clip(hulls[:, :1], hulls[:, 1:]))
-        return model._replace(peaks=peaks[peaks[:, 0] < peaks[:, 1]])
+        return peaks[needed & (peaks[:, 0] < peaks[:, 1])]
 
     def given_rows(self) -> np.ndarray:
         """The range of the problem's rows that lie between the flanks."""
@@ -105,8 +114,10 @@ class PeakProblem(Problem):
         if not self.flanked:
             return result
         first, stop = self.given_rows()
-        same_rows = stop - first == len(self.given)
-        return result._cut(first, stop, self.given if same_rows else None)
+        if stop - first == len(self.given):
+            return result._cut(first, stop, self.given)
+        split = result.signal._cut(first, stop)._with(_zero_until=self.given._zero_until)
+        return result._cut(first, stop, split)
 
     def describe_peaks(self, model: Model) -> dict[str, np.ndarray]:
         assert model.peaks is not None
