@@ -228,6 +228,7 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add("--name-column", metavar="NAME", help="names each row's signal")
     add("--position-column", metavar="NAME", help="holds positions or times")
     add("--value-column", metavar="NAME", action="append", help="holds values; may be repeated")
+    add("--together", action="store_true", help="the value columns are those of one signal")
     add("--weight-column", metavar="NAME", help="holds the weight of each row")
     add("--label-name-column", metavar="NAME", help="names each label's signal")
     add("--header", action="store_true", help="the signals' first row is a header, numbers or not")

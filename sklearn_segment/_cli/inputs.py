@@ -24,6 +24,8 @@ from ..io._labels import LabelFile
 from ..io._text import notes, stem_of
 from .store import Entry, Group, Store, grouped
 
+_RELATING_LOSSES = "covariance", "regression"
+
 
 def shows_progress(arguments: Namespace) -> bool:
     return sys.stderr.isatty() and not arguments.quiet
@@ -84,6 +86,7 @@ def _read(path: str, arguments: Namespace) -> Iterator[Signal]:
         position_column=arguments.position_column,
         value_columns=arguments.value_column,
         weight_column=arguments.weight_column,
+        together=arguments.together or arguments.loss in _RELATING_LOSSES,
         header=arguments.header,
         encoding=arguments.encoding,
         decimal=arguments.decimal,

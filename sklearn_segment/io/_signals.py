@@ -35,6 +35,7 @@ def iter_signals(
     position_column: str | None = None,
     value_columns: str | Sequence[str] | None = None,
     weight_column: str | None = None,
+    together: bool = False,
     header: bool = False,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -64,6 +65,8 @@ def iter_signals(
         The columns of values. With a name column, several make signals of several columns.
     weight_column : str, optional
         The column of weights.
+    together : bool, default=False
+        Make all the value columns those of one signal, even without a name column.
     header : bool, default=False
         Take the first row as the header even if it looks like numbers.
     encoding : str, optional
@@ -110,7 +113,7 @@ def iter_signals(
     if table.header is not None:
         periods = periods_across(table.header)
         runs_down = periods and (find(table, POSITION) is not None or is_date(table.head[0][0]))
-        if periods and not (runs_down or any(choices[1:])):
+        if periods and not (runs_down or together or any(choices[1:])):
             yield from read_across(cells, periods, name_column, date_format)
             return
     elif any(choices):
@@ -118,7 +121,7 @@ def iter_signals(
     elif found := form_of(table):
         yield from read_bed(cells, found, gaps, fragment_length)
         return
-    yield from TableReader(cells, choices, date_format, gaps).signals()
+    yield from TableReader(cells, choices, date_format, gaps, together).signals()
 
 
 def _as_list(names: str | Sequence[str] | None) -> Sequence[str]:

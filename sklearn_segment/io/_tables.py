@@ -25,7 +25,12 @@ class TableReader:
     """A signal for each name, contig and value column."""
 
     def __init__(
-        self, cells: Cells, choices: Choices, date_format: str | None, gaps: str | None
+        self,
+        cells: Cells,
+        choices: Choices,
+        date_format: str | None,
+        gaps: str | None,
+        together: bool,
     ) -> None:
         self.cells, self.table, self.path = cells, cells.table, cells.table.path
         if self.table.header is None:
@@ -40,7 +45,7 @@ class TableReader:
         if not choices.name:
             settle_names(layout, self.rows, may_take_values=not choices.values)
         self.keys = [*layout.names, *([] if layout.contig is None else [layout.contig])]
-        self.together = bool(choices.values and self.keys)  # the columns of one signal
+        self.together = together or bool(choices.values and self.keys)  # the columns of one signal
         if len(layout.values) > 1 and layout.names and not (self.together or layout.places()):
             titles = [layout.titles[i] for i in layout.values]
             raise self.table.error(
@@ -86,8 +91,10 @@ class TableReader:
         """The values of each value column, by the title that goes into the names of its signals."""
         layout, line = self.layout, self.table.header_line
         values = [self.rows.numbers[i] for i in layout.values]
-        if self.together or (self.keys and len(values) == 1):
-            return {"": values[0] if len(values) == 1 else np.column_stack(values)}
+        if self.keys and len(values) == 1:
+            return {"": values[0]}
+        if self.together and len(values) > 1:
+            return {"" if self.keys else stem_of(os.fspath(self.path)): np.column_stack(values)}
         titles = [self.cells.name(layout.titles[i], line) for i in layout.values]
         if len(set(titles)) < len(titles):
             raise self.table.error(line, f"the columns {titles} do not all have different names.")
@@ -183,6 +190,8 @@ class TableReader:
             return ", ".join(map(repr, titles[:_MOST_SHOWN])) + more
 
         parts = [f"{n_signals} signal{'s' * (n_signals > 1)} with values in {shown(layout.values)}"]
+        if len(layout.values) > 1 and not self.together:
+            parts.append("each column on its own (--together)")
         if self.keys:
             parts.append(f"named by {shown(self.keys)}")
         parts.append(f"positions from {shown(layout.places()) or 'row numbers'}")
