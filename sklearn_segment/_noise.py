@@ -13,6 +13,7 @@ _OUTLYING = 25.0  # five standard deviations, squared
 _FEW = 12
 _FEWEST_HELD_VALUES, _FEWEST_HELD_LONG = 20, 50
 _MOST_BLOCKS = 500
+_MOST_PAIRS_TO_CORRELATE = 2_000
 _FURTHEST = 1e6
 _DUST = 1e-8  # of a large step; differences of rounded numbers are off by far less
 # So many equal rows are a stuck sensor or a clipped signal, and tell nothing of the noise.
@@ -69,6 +70,22 @@ def by_median(squares: np.ndarray) -> float:
 def noise_variance(column: np.ndarray, weights: np.ndarray | None) -> float:
     """The variance of a unit-weight row about its segment's mean."""
     return robust_mean_square(squared_steps(column, weights))
+
+
+def decorrelated(columns: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
+    """The series turned to the axes of their noise, if that is more correlated than by chance."""
+    rows = np.arange(0, columns.shape[1] - 1, columns.shape[1] // _MOST_PAIRS_TO_CORRELATE + 1)
+    if len(columns) < 2 or len(rows) < _FEW:
+        return columns
+    scales = math.sqrt(2) if weights is None else np.sqrt(1 / weights[rows] + 1 / weights[rows + 1])
+    most = 3 * np.sqrt([[noise_variance(column, weights)] for column in columns])
+    steps = ((columns[:, rows + 1] - columns[:, rows]) / scales).clip(-most, most)
+    units = steps / np.linalg.norm(steps, axis=1, keepdims=True).clip(1e-300)
+    # The edge of Marchenko and Pastur's law. Three steps tell as much as two independent rows.
+    edge = (1 + math.sqrt(1.5 * len(columns) / len(rows))) ** 2
+    if not np.linalg.norm(units, 2) ** 2 > 1.1 * edge:
+        return columns
+    return np.linalg.svd(steps, full_matrices=False)[0].T @ (columns - columns[:, :1])
 
 
 def noise_about_lines(x: np.ndarray, weights: np.ndarray | None, offsets: np.ndarray) -> float:
@@ -161,7 +178,8 @@ def local_residuals(
 ) -> tuple[np.ndarray, float]:
     """About a regression in each of some short blocks, and the variance of a unit-weight row.
 
-    Blocks that hold a change are few, and are left out of the variance.
+    Blocks that hold a change are few, and are left out of the variance. So are those of a stuck
+    sensor, if in the others it mostly moves.
     """
     n_rows, n_terms = len(response), regressors.shape[1] + 1
     length = min(n_rows, max(4 * n_terms + 4, min(int(math.sqrt(n_rows)), 10 * n_terms + 20)))
@@ -176,7 +194,9 @@ def local_residuals(
     residuals = (y - design @ (np.linalg.pinv(design, 1e-9) @ y))[..., 0]
     n_free = length - n_terms
     variances = (residuals**2).sum(axis=1) / n_free
-    usual = variances <= median(variances) * (1 + 6 * math.sqrt(2 / n_free))
+    live = (np.diff(response[rows]) != 0).any(axis=1)
+    live |= np.mean(np.diff(response[rows[live]]) != 0) < 0.5 if live.any() else True
+    usual = live & (variances <= median(variances[live]) * (1 + 6 * math.sqrt(2 / n_free)))
     return residuals[usual].ravel(), float(variances[usual].mean())
 
 

@@ -6,7 +6,14 @@ import numpy as np
 
 from .._data.observed import Observed
 from .._data.signal import Signal
-from .._noise import dependence, held_values, noise_variance, without_far_levels
+from .._noise import (
+    decorrelated,
+    dependence,
+    held_values,
+    noise_variance,
+    typical_weight,
+    without_far_levels,
+)
 from ._criterion import Criterion, Verdict, fits_spikes, without_spikes
 from ._solvable import Pose, Problem
 
@@ -54,6 +61,8 @@ def _nonparametric_penalty(problem: Problem, pose: Pose) -> float:
     least = problem.schwarz_penalty() * math.sqrt(factor)
     if n_rows < _FEWEST_ROWS or len((model := problem.solve(least)).changes) == 0:
         return least
+    if fits_spikes(model):  # a row gains less than twice its weight, and a spike takes two changes
+        model = problem.solve(least := max(least, 2 * typical_weight(problem.observed.weights)))
     criterion = Criterion(problem)
     if n_rows > _LONG and criterion.leaves_independent_noise(model) and not criterion.climbs(model):
         return least
@@ -61,7 +70,7 @@ def _nonparametric_penalty(problem: Problem, pose: Pose) -> float:
         thinned = pose(problem.observed.some(slice(None, None, stride)), stride, problem.loss_name)
         penalty = _nonparametric_penalty(thinned, pose)
         is_raised = penalty > 2 * thinned.schwarz_penalty()
-        return max(problem.schwarz_penalty() * factor, stride * penalty * is_raised)
+        return max(least * math.sqrt(factor), stride * penalty * is_raised)
     penalty = criterion.verdict(least).penalty
     return least if criterion.leaves_independent_noise(problem.solve(penalty)) else penalty
 
@@ -114,16 +123,21 @@ def _least_penalty(problem: Problem) -> float:
     penalty, observed = problem.schwarz_penalty(), problem.observed
     values, weights = observed.values, observed.weights
     if observed.n_columns > 1:
-        # The tail bound of a weighted chi-square (Laurent and Massart, 2000).
-        noise = np.array([noise_variance(column, weights) for column in values.T])
-        tail, most = 1.5 * math.log(max(len(observed), 2)), noise.max()
-        spread = most * math.sqrt(np.sum((noise / (most or 1)) ** 2) * tail)
-        return min(penalty, noise.sum() + 2 * spread + 2 * most * tail or penalty)
+        return _penalty_of_columns(values.T, weights) or penalty
     if "slope" not in problem.loss.fitted or (largest := np.abs(values).max()) > 1e38:
         return penalty
     is_single = (values % 1).any() and (values.astype(np.float32) == values).all()
     weight = len(values) if weights is None else weights.sum()
     return max(penalty, weight * (2.0**-24 * largest) ** 2 * is_single)
+
+
+def _penalty_of_columns(columns: np.ndarray, weights: np.ndarray | None) -> float:
+    """Schwarz's along the axes of the noise or, if that is lower, the tail bound of a weighted
+    chi-square (Laurent and Massart, 2000)."""
+    noise = np.array([noise_variance(axis, weights) for axis in decorrelated(columns, weights)])
+    log_n, most = math.log(max(columns.shape[1], 2)), noise.max()
+    spread = most * math.sqrt(np.sum((noise / (most or 1)) ** 2) * 1.5 * log_n)
+    return min((noise.sum() + 2 * most) * log_n, noise.sum() + 2 * spread + 3 * most * log_n)
 
 
 def _averaged(observed: Observed, firsts: np.ndarray) -> Observed:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import median_filter
 
-from .._noise import noise_variance
+from .._noise import decorrelated, noise_variance
 from .._numbers import MEDIAN_OF_CHI_SQUARE
 from ._noise_models import (
     FLOOR,
@@ -98,6 +98,8 @@ class Criterion:
             table = np.array(
                 [_coarse(c) if f else without_spikes(c, self.weights) for c, f in pairs]
             )
+        if n_rows > 4 * len(table):
+            table = decorrelated(table, self.weights)  # so that their deviances add up
         noise, drift = np.full((2, len(rungs)), np.inf)
         for i, rung in enumerate(rungs):
             bounds = self.problem.bounds(rung.model.changes)

@@ -189,3 +189,13 @@ def test_labels_that_teach_nothing_leave_the_automatic_penalty(rng, n_signals):
     y = [{"start": [5], "end": [50], "min_changes": [0], "max_changes": [np.inf]}] * n_signals
     learned = OptimalPartitioning("learn").fit(X, y).predict_penalty(X)
     assert_allclose(learned, OptimalPartitioning().fit(X).predict_penalty(X))
+
+
+@pytest.mark.parametrize(("n_rows", "n_columns"), [(600, 2), (600, 10), (120, 100), (12_000, 4)])
+@pytest.mark.parametrize("shared", [0.5, 0.9, 1])
+def test_noise_that_columns_share_is_no_change(n_rows, n_columns, shared):
+    own, common = np.split(np.random.default_rng(0).normal(size=(n_rows, n_columns + 1)), [-1], 1)
+    x = own * (1 - shared) ** 0.5 + common * shared**0.5
+    assert len(OptimalPartitioning().fit_predict(x)) == 0
+    x[n_rows // 2 :] += 5
+    assert OptimalPartitioning().fit_predict(x).tolist() == [n_rows // 2]

@@ -93,6 +93,36 @@ def test_the_kernel_loss_keeps_changes_that_move_no_mean_or_variance():
         assert model.fit_predict(x) == pytest.approx([250], abs=30)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_kernel_loss_cuts_neither_a_burst_nor_rare_events(seed):
+    rng, model = np.random.default_rng(seed), OptimalPartitioning(loss="rbf")
+    burst = rng.poisson(np.repeat([0.2, 6, 0.2], [400, 200, 400]))
+    assert_allclose(model.fit_predict(burst), [400, 600], atol=4)
+    for rate in 0.005, 0.02, 0.05:
+        assert len(model.fit_predict(rng.poisson(rate, 1000))) == 0
+
+
+def test_zeros_and_ones_are_not_overdispersed(rng):
+    x = rng.binomial(1, np.repeat([0.05, 0.85, 0.05], 33))
+    model = OptimalPartitioning("schwarz", loss="binomial").fit(x)
+    assert model.predict_penalty(x) == pytest.approx(1.8 * np.log(99))
+    assert_allclose(model.predict(x), [33, 66], atol=4)
+
+
+@pytest.mark.parametrize("loss", ["covariance", "regression", "square --together"])
+def test_the_command_joins_the_columns_of_a_plain_table(command, rng, loss):
+    x = (
+        with_a_change(rng, loss)
+        if loss in LOSSES
+        else rng.normal(size=(600, 2)) + 4 * LATE[:, None]
+    )
+    days = pd.date_range("2020-01-01", periods=600, name="date")
+    pd.DataFrame(x, days, ["y", "x"]).to_csv("both.csv")
+    found = pd.read_csv(io.StringIO(command(f"changepoints both.csv --loss {loss}").out))
+    assert found["signal"].tolist() == ["both", "both"]
+    assert_allclose(found["n_rows"], [250, 350], atol=5)
+
+
 def test_zeros_do_not_make_segments_of_their_own(rng):
     assert (
         len(OptimalPartitioning(loss="exponential").fit_predict(rng.exponential(5, 2000).round()))

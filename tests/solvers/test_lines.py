@@ -110,6 +110,26 @@ def test_without_noise(dtype):
     )
 
 
+@pytest.mark.parametrize("noise", [0, 0.02])
+@pytest.mark.parametrize(("n_rows", "length"), [(16, 8), (200, 100), (1000, 500), (300, 10)])
+def test_clean_knots_few_or_many(n_rows, length, noise):
+    x = 0.1 * abs(np.arange(n_rows) % (2 * length) - length)
+    x += noise * np.random.default_rng(0).normal(size=n_rows) / 4
+    knots = ContinuousPiecewiseLinear().fit_predict(x)
+    assert knots.tolist() == list(range(length, n_rows, length))
+
+
+@pytest.mark.parametrize("n_rows", range(1, 9))
+def test_a_few_rows_of_noise_have_no_knot(n_rows):
+    x = np.random.default_rng(0).normal(size=n_rows)
+    assert len(ContinuousPiecewiseLinear().fit_predict(x)) == 0
+
+
+def test_a_stuck_sensor_tells_nothing_of_the_noise(rng):
+    x = np.append(np.zeros(700), rng.normal(size=300))
+    assert len(ContinuousPiecewiseLinear().fit_predict(x)) == 0
+
+
 def test_its_path_and_a_learned_penalty(rng):
     X = [
         np.interp(range(150), [0, k, 149], [0, 12, 0]) + rng.normal(size=150)

@@ -18,6 +18,7 @@ from .partitioning import Partitioning
 
 _STEP_COST = 50  # for each pair of rows without a knot between them
 _SLACK = 1e-9  # of a bound, which is computed in another way than what it bounds
+_BEYOND_A_WALK = 20  # a random walk varies under 8 times as much in a block as from row to row
 _NO_KNOTS = np.empty(0, dtype=np.int64)
 
 
@@ -114,9 +115,21 @@ class Lines(Problem):
     def noise(self) -> tuple[np.ndarray, float]:
         values = without_far_levels(self.observed.values)
         residuals, variance = local_residuals(values, self.places[:, None], self.observed.weights)
-        if not (exact := self.loss.noise_unit()) > 1e-6 * variance:  # the knots are all that shows
-            return np.zeros(1), exact
+        exact = self.loss.noise_unit()
+        is_clean = min(exact, variance) <= 1e-6 * max(exact, variance)
+        is_bent = len(values) > 3 and variance > _BEYOND_A_WALK * exact
+        if is_clean or (is_bent and not self.is_smooth(values)):
+            return np.zeros(1), exact  # the blocks show knots, or nothing
         return residuals, variance
+
+    def is_smooth(self, values: np.ndarray) -> bool:
+        """Whether it bends at most rows, and not to and fro as noise does that was not smoothed."""
+        bends = np.diff(np.diff(values) / np.diff(self.places))
+        signs = np.sign(bends) * (np.abs(bends) > 1e-6 * np.abs(bends).max())
+        turns = signs[1:] * signs[:-1]
+        # Their mean is -0.46 in independent noise, and -0.33 in a random walk.
+        least = max(-0.25, -0.46 + 2 / math.sqrt(len(turns)))
+        return bool(np.mean(turns != 0) > 0.5 and turns.mean() > least)
 
     def describe(self, model: Model, penalty: float | None, **penalties: Any) -> Segmentation:
         (slopes, heights), firsts = self.fitted(model.changes), self.bounds(model.changes)[:-1]

@@ -9,7 +9,7 @@ from libc.math cimport exp, log, log1p
 from .base cimport MeanLoss, Point
 from .counts cimport log_of
 
-from ..._noise import count_penalty
+from ..._noise import count_penalty, neighbours
 from ..partition.pruning import FUNCTIONAL_PRUNING
 
 # Doubles are too sparse near 1 to tell the odds of a mean there, so it is never quite reached.
@@ -42,7 +42,11 @@ cdef class Binomial(MeanLoss):
 
     def schwarz_penalty(self):
         values = np.where(self.values == NEARLY_ONE, 1, self.values)
-        return 1.2 * count_penalty(values, self.weights, self.variances)
+        trials = np.ones(self.n_rows) if self.weights is None else self.weights
+        successes, share = values * trials, 1
+        if np.allclose(successes, np.round(successes)) and trials.min() >= 1:
+            share = 1 - 1 / np.add(*neighbours(trials))  # of the variance, which so few trials show
+        return 1.2 * count_penalty(values, self.weights, lambda m: self.variances(m) / share)
 
 
 cdef inline double log_ratio(double start, double step) noexcept nogil:

@@ -14,6 +14,9 @@ from .base cimport Loss, weight_of
 
 from ..._noise import typical_weight
 
+NEARBY = 40  # rows that show the noise of a place
+CHANCE = 1.5  # how many times the average they may show, where the noise is the same throughout
+
 
 cdef extern from "partition/kernel_sums.h" namespace "segment" nogil:
     void unlikeness(const double* columns, int64_t n_rows, int n_columns, const double* weights,
@@ -175,8 +178,14 @@ cdef class Kernel(Loss):
             steps = np.diff(np.diff(kernel.reshape(2, len(rows), 2, len(rows)), axis=0), axis=2)
             gram = steps[0, :, 0] / (2 * max(len(rows), 1))
             variances = np.append(np.linalg.eigvalsh(gram).clip(0), 1e-3)
+            variances *= max(1, self.most_local_noise() / (CHANCE * variances.sum()))
             self.spectrum = variances * typical_weight(self.weights)
         return self.spectrum
+
+    def most_local_noise(self):
+        """The variance in feature space where it is greatest, as in a burst."""
+        steps = -np.expm1(-(np.diff(self.scaled) ** 2).sum(axis=0))
+        return np.convolve(np.append(steps, 0), np.ones(NEARBY)).max() / NEARBY
 
     def noise_unit(self):
         return self.noise_spectrum().max()
