@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 
 from sklearn_segment import LabeledOptimalPartitioning, OptimalPartitioning
+from sklearn_segment._solvers.partition.vector import vector_layer
 from sklearn_segment.datasets import fetch_lopart
 
 from .measure import Rows, check_no_worse, instruction_set, race
 from .peers import fpop
 from .workloads import LENGTHS, LOPART, PENALTY, N, simulated, spread_labels
 
-KERNELS = ("avx512", "avx2", "portable")
+# Only those that can run: asking for a wider one would time a narrower under its name.
+_WIDEST = vector_layer.INSTRUCTION_SETS.index(vector_layer.instruction_set())
+KERNELS = vector_layer.INSTRUCTION_SETS[_WIDEST::-1]
 
 
 def _compare(name: str, signals: list[np.ndarray], penalty: float) -> dict[str, Any]:
