@@ -139,7 +139,12 @@ def _add_genome(command: argparse.ArgumentParser, peaks: bool) -> None:
             action="store_true",
             help="fit lines that meet; labels only teach the penalty",
         )
-        add("--min-distance", type=float, metavar="D", help="between their knots, in positions")
+        add(
+            "--min-distance",
+            type=float,
+            metavar="D",
+            help="between their knots, in positions or, for times, seconds",
+        )
         add(
             "--intervals",
             type=_probability,

@@ -3,7 +3,6 @@
 from argparse import Namespace
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from copy import copy
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
@@ -13,6 +12,7 @@ from joblib import effective_n_jobs
 from tqdm import tqdm
 
 from .._data.label_forms import parse_labels
+from .._data.labels import NO_LABELS, Labels
 from .._data.segmentation import Segmentation
 from .._data.signal import Signal
 from .._estimators.parallel import map_ahead
@@ -23,7 +23,7 @@ from .._problems.tasks import check_signals
 from ..io._report import Report
 from ..io._text import notes
 from . import inputs
-from .models import obeys, solver_of
+from .models import fitted_to, obeys, solver_of
 from .regions import Regions, check_shared_contigs, contig_of
 from .store import Entry, Group
 
@@ -45,6 +45,7 @@ class Call:
     report: Report
     kept: np.ndarray | None = None  # which of the model's peaks are reported
     evidence: Evidence | None = None
+    obeyed: Labels = NO_LABELS  # known only where there is a control
     drawn: tuple[Segmentation, Entry] | None = None
 
     def peaks(self) -> np.ndarray:
@@ -123,30 +124,13 @@ class Caller:
         for batch in batches:
             if not hasattr(self.model, "n_features_in_"):
                 self.model.fit([signal for *_, signal in batch])
-            for model, own in groupby(batch, lambda each: self._model_for(each[0], each[2])):
+            for model, own in groupby(batch, lambda each: fitted_to(self.model, each[0], each[2])):
                 yield model, list(own)
 
     def _segment(self, model: Any, batch: list[Loaded]) -> list[Solved]:
         groups, entries, signals = zip(*batch, strict=True)
         labels = {"labels": list(map(self.labels.get, entries))} if self.obeys else {}
         return list(zip(groups, entries, model.segment(signals, **labels), strict=True))
-
-    def _model_for(self, group: Group, signal: Signal) -> Any:
-        """A scaffold that is too short for what the genome is asked gets what fits in it."""
-        solver = solver_of(self.model)
-        length, count = (getattr(solver, n, 0) or 1 for n in ("min_segment_length", "n_segments"))
-        needed = length * count
-        if needed == 1 or max(entry.n_rows for entry in group.entries) < needed:
-            return self.model
-        if len(group.entries) == 1 or (n_rows := int(signal._counted().sum())) >= needed:
-            return self.model
-        model = copy(self.model)
-        if solver is not self.model:
-            model.segmenter_ = copy(solver)
-        smaller = solver_of(model).set_params(min_segment_length=min(length, n_rows))
-        if count > 1:
-            smaller.set_params(n_segments=max(n_rows // length, 1))
-        return model
 
     def _needs(self, entry: Entry) -> bool:
         """A q-value depends on every peak of the sample."""
@@ -167,9 +151,7 @@ class Caller:
             shown = result._within(*limits) if self.regions.holds(entry) else None
             if shown is None and not self.model._finds_peaks:
                 return None
-        per_row = getattr(self.arguments, "per_row", False)
-        level = self.arguments.intervals
-        call = Call(group, entry, Report.of(shown or result, number, per_row, level))
+        call = Call(group, entry, self._report(result, shown, number))
         if result._peaks is not None:
             if limits:  # peaks at the edge of the region are given whole
                 call.report = replace(call.report, peaks=result._peak_columns(enrichment=True))
@@ -181,10 +163,34 @@ class Caller:
             if control is not None:
                 check_coverage(control, "--control")
             call.evidence = gather(signal, control, call.peaks(), self.regions.excluded(signal))
+            call.obeyed = self._obeyed(group, entry)
         if drawn and shown is not None and self.regions.holds(entry):
             stored = group.store.add(signal)
             call.drawn = replace(result, signal=stored.head), stored
         return call
+
+    def _report(self, whole: Segmentation, shown: Segmentation | None, number: int) -> Report:
+        per_row, level = self.arguments.per_row, self.arguments.intervals
+        if shown is whole:
+            return Report.of(whole, number, per_row, level)
+        if shown is None:
+            return Report.of(whole, number, per_row).without_segments()
+        report = Report.of(shown, number, per_row)
+        if level is None:
+            return report
+        # An interval depends on the neighbouring changes, which may lie outside the region.
+        starts, columns = report.segments["start"], whole._segment_columns(level)
+        own = np.isin(columns["start"], starts[1:])
+        ends = {name: np.append(starts[:1], columns[name][own]) for name in ("earliest", "latest")}
+        return replace(report, segments={n: (report.segments | ends)[n] for n in columns})
+
+    def _obeyed(self, group: Group, entry: Entry) -> Labels:
+        """The labels that were given or, in a saved model, remembered."""
+        if self.obeys:
+            return parse_labels(self.labels[entry]) if entry in self.labels else NO_LABELS
+        if not getattr(solver_of(self.model), "_labels", None):
+            return NO_LABELS
+        return self.model._constraints(self.model._read([group.store.load(entry)])[0])[0]
 
     def _control_of(self, group: Group) -> int:
         return 0 if len(self.controls) == 1 else group.file
@@ -207,8 +213,7 @@ class Caller:
             own = slice(done, done := done + len(call.kept))
             call.report.peaks.update({name: column[own] for name, column in tested.items()})
             passed = call.report.peaks["minus_log10_q"] >= -np.log10(most)
-            if self.obeys and call.entry in self.labels:
-                passed |= parse_labels(self.labels[call.entry]).need(call.peaks())
+            passed = call.obeyed.needed(call.peaks(), passed, call.report.peaks["minus_log10_p"])
             n_dropped += int((call.kept & ~passed).sum())
             call.kept &= passed
         notes.info(f"{group.name}: left out {n_dropped} peaks with q above {most:g} (--max-q)")

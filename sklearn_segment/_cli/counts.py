@@ -15,6 +15,7 @@ from .store import Group
 
 
 def count_table(groups: Sequence[Group], calls: Sequence[Call], min_samples: int) -> pd.DataFrame:
+    areas = {group: _area_of(group) for group in groups}  # first, as it checks what they are
     by_contig: dict[str, list[Call]] = {}
     for call in calls:
         by_contig.setdefault(call.report.contig, []).append(call)
@@ -22,7 +23,6 @@ def count_table(groups: Sequence[Group], calls: Sequence[Call], min_samples: int
     regions = np.vstack([NO_INTERVALS, *(each for each, _ in merged)])
     lengths = [len(each) for each, _ in merged]
     counts = {group: np.zeros(len(regions), dtype=np.int64) for group in groups}
-    areas = {group: _area_of(group) for group in groups}
     for own, (peaks, _), stop in zip(by_contig.values(), merged, np.cumsum(lengths), strict=True):
         for call in own if len(peaks) else ():
             signal = call.group.store.load(call.entry)

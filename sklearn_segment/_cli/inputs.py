@@ -113,6 +113,10 @@ def _signals_of(path: str, arguments: Namespace, bar: Any) -> Iterator[Signal]:
         if is_probes and arguments.nan_policy is None and np.isnan(signal.values).any():
             notes.info(f"{path}: bins and probes with no value are skipped (--nan-policy)")
             arguments.nan_policy = "omit"
+        if signal.values.ndim > 1 and arguments.nan_policy == "omit":
+            blank = np.isnan(signal.values)
+            if n_rows := np.count_nonzero(blank.any(axis=1) & ~blank.all(axis=1)):
+                notes.info(f"{path}: {n_rows} rows lack some column, and are skipped in all")
         bar.update(len(signal))
         if not (is_probes and arguments.nan_policy == "omit" and np.isnan(signal.values).all()):
             yield signal

@@ -41,6 +41,8 @@ def segment(arguments: Namespace) -> None:
                 arguments.suggest,
             )
         )
+        model = load_segmenter(arguments, peaks) if arguments.model else None
+        arguments.together |= getattr(model, "n_features_in_", 1) > 1
         store = Store(stack.enter_context(TemporaryFile()))
         groups = inputs.read_groups(arguments.signals, arguments, store)
         names = _output_names(arguments, groups)
@@ -49,10 +51,10 @@ def segment(arguments: Namespace) -> None:
         if not peaks and not (groups := regions.drop_excluded_rows(groups)):
             raise ValueError("No row is left outside --exclude.")
         controls = _read_controls(arguments, store)
-        if arguments.model:
-            model = load_segmenter(arguments, peaks)
-        else:
+        if model is None:
             model = _fit(arguments, peaks, groups, labels)
+        elif arguments.nan_policy:  # which reading may have set
+            solver_of(model).set_params(nan_policy=arguments.nan_policy)
         shown = [group for group in groups if any(map(regions.holds, group.entries))]
         drawn = shown[: figure.MOST_PANELS] if plot else []
         calls = Caller(arguments, model, regions, labels, controls).call(groups, drawn)
@@ -65,12 +67,14 @@ def segment(arguments: Namespace) -> None:
         if consensus:
             save(consensus, _consensus_text(arguments, groups, calls))
         if suggested:
-            save(suggested, suggested_labels(model, shown, labels, regions))
+            save(suggested, suggested_labels(model, shown, labels, regions, arguments.one_based))
         for name, own in names.items():
             text = as_text(
                 [call.report for call in calls if call.group in own],
                 format,
-                solver_of(model).loss == "auto",
+                name_losses=solver_of(model).loss == "auto",
+                name_samples=len({group.entries[0].head.sample for group in own if group.entries})
+                > 1,
             )
             if name == "-":
                 sys.stdout.write(text)
@@ -88,6 +92,8 @@ def _check_options(arguments: Namespace, format: str) -> None:
     if arguments.per_row and format not in ("csv", "tsv"):
         raise ValueError(f"--per-row writes csv or tsv, not {format}.")
     check_room_for_intervals(arguments.intervals, format)
+    if arguments.per_row and arguments.intervals and not arguments.plot:
+        raise ValueError("--per-row has no place for --intervals, which only --plot could show.")
     if arguments.supervised and not arguments.labels:
         raise ValueError("--supervised needs --labels; a saved --model needs neither.")
     if (arguments.threshold or arguments.suggest) and not (arguments.supervised or arguments.model):

@@ -2,13 +2,12 @@
 
 from typing import Any
 
-import numpy as np
-
 from .._data.signal import Signal
 from .._estimators.suggestions import as_table, most_telling
-from .._genome.intervals import overlap
 from .._problems.candidates.tasks import Doubts
+from ..io._labels import one_based_shifts
 from ..io._write import guarded
+from .models import fitted_to
 from .regions import Regions
 from .store import Entry, Group
 
@@ -16,7 +15,7 @@ _N_SUGGESTED = 20
 
 
 def suggested_labels(
-    model: Any, groups: list[Group], labels: dict[Entry, Any], regions: Regions
+    model: Any, groups: list[Group], labels: dict[Entry, Any], regions: Regions, one_based: bool
 ) -> str:
     """As a table of labels that lacks only what each says."""
     heads: list[Signal] = []
@@ -24,16 +23,24 @@ def suggested_labels(
     for group in groups:
         entries = list(filter(regions.holds, group.entries))
         for entry, signal in zip(entries, group.signals(entries), strict=True):
-            samples, _ = model._read(signal, labels.get(entry))
-            (own,) = model._with_labels(model._chooser().doubts, samples, [samples[0].labels])
-            if limits := regions.limits_in(signal):
-                own = Doubts(*(each[overlap(own.regions, np.array([limits]))] for each in own))
+            own = _doubts(fitted_to(model, group, signal), signal, labels.get(entry))
+            own = Doubts(*(each[regions.allow(signal, own.regions)] for each in own))
             doubts[len(heads)] = own
             heads.append(entry.head)
-    table = as_table(heads, most_telling(doubts, _N_SUGGESTED))
+    found = most_telling(doubts, _N_SUGGESTED)
+    for i, region, _ in found:
+        if one_based and region.dtype.kind == "i":
+            region -= one_based_shifts(heads[i])
+    table = as_table(heads, found)
     if any(entry.head.name == entry.head.contig for group in groups for entry in group.entries):
         table = table.rename(columns={"signal": "chrom"})
     else:
         table = table.drop(columns="sample", errors="ignore")
     table = table.map(lambda cell: guarded(cell) if isinstance(cell, str) else cell)
     return table.to_csv(index=False, lineterminator="\n")
+
+
+def _doubts(model: Any, signal: Signal, labels: Any) -> Doubts:
+    (sample,), _ = model._read(signal, labels)
+    known = model._remembered(sample.observed) if labels is None else sample.labels
+    return model._with_labels(model._chooser().doubts, [sample], [known])[0]

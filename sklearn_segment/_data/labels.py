@@ -130,11 +130,12 @@ class Labels:
         first, stop = self.locate(*(prediction.T if self.about_peaks else (prediction, prediction)))
         return stop - first
 
-    def need(self, peaks: np.ndarray) -> np.ndarray:
-        """Which of the sorted (n, 2) peaks are counted by a label that asks for one."""
-        needed = np.zeros(len(peaks), dtype=bool)
-        for first, stop in zip(*self.take(self.fewest > 0).locate(*peaks.T), strict=True):
-            needed[first:stop] = True
+    def needed(self, peaks: np.ndarray, kept: np.ndarray, merits: np.ndarray) -> np.ndarray:
+        """Of the sorted (n, 2) peaks: those kept, and the best others where a label lacks one."""
+        asked, needed = self.take(self.fewest > 0), kept.copy()
+        for first, stop, fewest in zip(*asked.locate(*peaks.T), asked.fewest, strict=True):
+            order = np.lexsort((-merits[first:stop], ~needed[first:stop]))
+            needed[first + order[: int(fewest)]] = True
         return needed
 
     def judge(self, counts: np.ndarray) -> np.ndarray:

@@ -186,8 +186,10 @@ def shifts(layout: Layout, one_based: bool, signal: Signal) -> tuple[int, int]:
     """What takes the start and the end of a label, as read, to a signal's positions."""
     if layout.delimiter is None:
         return (1, 1) if signal._one_based else (0, 0)
-    if not one_based:
-        return 0, 0
+    return one_based_shifts(signal) if one_based else (0, 0)
+
+
+def one_based_shifts(signal: Signal) -> tuple[int, int]:
     return (0, 1) if signal._positions is not None and signal._end is None else (-1, 0)
 
 

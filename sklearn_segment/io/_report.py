@@ -42,6 +42,13 @@ class Report:
             _rows(result) if per_row else None,
         )
 
+    def without_segments(self) -> Self:
+        segments, measured, rows = (
+            {name: column[:0] for name, column in columns.items()}
+            for columns in (self.segments, self.measured, self.rows or {})
+        )
+        return replace(self, segments=segments, measured=measured, rows=rows or None)
+
     def with_peaks(self, kept: np.ndarray) -> Self:
         assert self.peaks is not None
         return replace(self, peaks={name: column[kept] for name, column in self.peaks.items()})

@@ -114,8 +114,10 @@ def save(path: Path, text: str) -> None:
         sink.write(text.encode())
 
 
-def as_text(reports: Sequence[Report], format: str, name_losses: bool = False) -> str:
-    several = len({report.sample for report in reports}) > 1
+def as_text(
+    reports: Sequence[Report], format: str, name_losses: bool = False, name_samples: bool = False
+) -> str:
+    several = name_samples or len({report.sample for report in reports}) > 1
     if format == "bedGraph" and several:
         return "".join(
             f'track type=bedGraph name="{sample}"\n' + as_text(list(own), format)
@@ -179,7 +181,7 @@ def _with_losses(reports: Sequence[Report], tables: list[Columns]) -> list[Colum
 
 def _check_genomic(report: Report, format: str) -> None:
     starts = report.segments["start"]
-    if starts.dtype.kind != "i" or starts[0] < 0:
+    if starts.dtype.kind != "i" or (starts[:1] < 0).any():
         problem = f"needs whole positions from 0 up, unlike {report.name}'s"
         raise ValueError(f"{format} {problem}; use csv.")
     if re.search(r'[\s"]|^#|^$|^(track|browser)$', report.contig):

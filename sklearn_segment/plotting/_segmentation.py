@@ -202,4 +202,5 @@ def _draw_probabilities(ax: Any, result: Segmentation) -> None:
         zip(places, probabilities, strict=True) if len(places) <= _MOST_NUMBERS else ()
     ):
         text = {"xytext": (3, -6), "textcoords": "offset points", "fontsize": 7, "rotation": 90}
-        ax.annotate(f"{each:.0%}", (place, 1), xycoords=across, va="top", color=BLUE, **text)
+        top = ax.convert_xunits(place), 1  # a bare transform does not convert times
+        ax.annotate(f"{each:.0%}", top, xycoords=across, va="top", color=BLUE, **text)

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
-from sklearn_segment import Signal, UpDownPeakSegmenter
+from sklearn_segment import LabeledPeakSegmenter, Signal, UpDownPeakSegmenter
 from sklearn_segment.datasets import make_peaks
 from sklearn_segment.metrics import label_accuracy_score
 
@@ -58,3 +59,29 @@ def test_simulated_coverage(penalty):
     X, y = make_peaks(12, random_state=0)
     model = UpDownPeakSegmenter(penalty).fit(X[:8], y[:8])
     assert label_accuracy_score(y[8:], model.predict(X[8:])) > 0.85
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        UpDownPeakSegmenter(edge_peaks=True),
+        UpDownPeakSegmenter(edge_peaks=True, rule="join"),
+        UpDownPeakSegmenter(edge_peaks=True, max_peaks=3),
+        LabeledPeakSegmenter(edge_peaks=True),
+    ],
+)
+@pytest.mark.parametrize("margin", [0, 10])
+def test_noisy_peaks_reach_the_ends_unless_there_is_background(model, margin, rng):
+    means = np.repeat([2, 30, 2, 30, 2], [margin, 50, 200, 50, margin])
+    for x in rng.poisson(means, (20, len(means))):
+        result = model.fit(x).segment(x)
+        assert_allclose(result.peaks - margin, [[0, 50], [250, 300]], atol=margin // 10)
+        fitted = model.transform(x)
+        assert result.loss == pytest.approx(np.sum(fitted - x * np.log(fitted)))
+        assert_allclose(result.means, [e.mean() for e in np.split(x, result.indices)])
+
+
+def test_a_label_keeps_a_peak_from_the_end(rng):
+    x = rng.poisson(np.repeat([30, 2], [50, 200]))
+    found = LabeledPeakSegmenter(edge_peaks=True).fit_predict(x, [(0, 2, "noPeaks")])
+    assert found[0, 0] >= 2

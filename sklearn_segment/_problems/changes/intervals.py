@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..._data.coordinates import search
+from ..._data.coordinates import search, take
 from ..._data.observed import Observed
 from ..._data.segmentation import Segmentation
 from ..._noise import dependence
@@ -28,13 +28,19 @@ def change_intervals(result: Segmentation, level: float) -> np.ndarray:
     tied[observed.tied_rows()] = True
     most = -2 * math.log(1 - math.sqrt(level)) * _long_run_unit(result, loss)
     if not is_continuous:
-        return observed.signal_rows(loss.plausible_rows(bounds, result._min_length, most, tied))
+        found = loss.plausible_rows(bounds, result._min_length, most, tied)
+        return _over_missing(observed, found, [-1, 0])
     found, places = np.column_stack([changes, changes]), observed.offsets()
     for k, (begin, end) in enumerate(zip(bounds, bounds[2:] + 1, strict=False)):
         prices = _bent(observed.some(slice(begin, end)), places[begin:end])
         near = begin + 1 + np.flatnonzero(prices <= prices.min() + most)
         found[k] = near.min(initial=changes[k]), near.max(initial=changes[k])
-    return observed.signal_rows(found)
+    return _over_missing(observed, found, [-1, 1])
+
+
+def _over_missing(observed: Observed, found: np.ndarray, outward: list[int]) -> np.ndarray:
+    """In the signal's rows, and widened over those that were not measured and so tell nothing."""
+    return take(observed.rows, found + outward) - outward
 
 
 def _bent(rows: Observed, places: np.ndarray) -> np.ndarray:

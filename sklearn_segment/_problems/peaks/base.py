@@ -17,6 +17,7 @@ from ...penalty._block_noise import block_penalty
 from ..lazy import lazy
 from ..problem import LossChoice, Model, Problem
 from . import rules
+from .edges import END, START, without_sliver
 from .prominence import Prominence
 
 
@@ -65,15 +66,17 @@ class PeakProblem(Problem):
         return self.settings.prominence and self.settings.prominence.on(self.observed, self.loss)
 
     def reported(self, model: Model, penalty: float) -> Model:
+        if self.prominence is None:
+            return model
+        penalty *= self.size_of_a_peak()
+        for side in (START, END) if self.settings.edge_peaks else ():
+            wider = without_sliver(model, self.loss, side, penalty / 2)
+            model = wider if wider and not self.statuses(self.labels, wider).any() else model
         assert model.peaks is not None and model.means is not None
-        if len(model.peaks) == 0 or self.prominence is None:
+        if len(model.peaks) == 0:
             return model
         kept = self.prominence.stand_out(
-            self.loss,
-            self.bounds(model.changes),
-            model.means,
-            model.peaks,
-            penalty * self.size_of_a_peak(),
+            self.loss, self.bounds(model.changes), model.means, model.peaks, penalty
         )
         peaks = self.with_asked(model, kept) if len(self.labels) else model.peaks[kept]
         return model._replace(peaks=peaks)
@@ -85,16 +88,15 @@ class PeakProblem(Problem):
         """
         assert model.peaks is not None and model.means is not None
         heights = model.means[model.changes.searchsorted(model.peaks[:, 0], "right")]
-        asked, needed = self.labels.take(self.labels.fewest > 0), kept.copy()
-        counted = asked.locate(*self.observed.signal._edges(self.events(model)).T)
+        asked = self.labels.take(self.labels.fewest > 0)
+        places = self.observed.signal._edges(self.events(model))
+        needed = asked.needed(places, kept, heights)
         starts, ends = self.observed.stretches().T
         rows = np.column_stack(
             [search(ends, asked.start, "right"), search(starts, asked.end, "left")]
         )
         hulls = np.tile([len(self.observed), 0], (len(kept), 1))
-        for first, stop, (low, high), fewest in zip(*counted, rows, asked.fewest, strict=True):
-            order = np.lexsort((-heights[first:stop], ~needed[first:stop]))
-            needed[first + order[: int(fewest)]] = True
+        for first, stop, (low, high) in zip(*asked.locate(*places.T), rows, strict=True):
             hulls[first:stop, 0] = np.minimum(hulls[first:stop, 0], low)
             hulls[first:stop, 1] = np.maximum(hulls[first:stop, 1], high)
         peaks = np.where(kept[:, None], model.peaks, model.peaks.clip(hulls[:, :1], hulls[:, 1:]))
