@@ -28,7 +28,7 @@ from .regions import Regions, check_shared_contigs, contig_of
 from .store import Entry, Group
 
 # Short signals are solved together, as each call works out the penalty of their sample.
-_FEWEST_BATCH_ROWS, _MOST_BATCH_ROWS = 100_000, 1_000_000
+_FEWEST_BATCH_ROWS, _MOST_BATCH_ROWS = 100_000, 400_000
 _BYTES_PER_ROW = 400  # generous, for a thread's signal and its work
 MAX_Q = 0.05
 

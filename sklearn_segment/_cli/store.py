@@ -10,7 +10,7 @@ import numpy as np
 from .._data.contigs import excerpt
 from .._data.signal import Signal
 
-_ROWS_IN_MEMORY = 2_000_000
+_ROWS_IN_MEMORY = 1_000_000
 _ARRAYS = ("values", "_positions", "_weights", "_ends", "_midpoints")
 
 

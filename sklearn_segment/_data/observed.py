@@ -101,10 +101,13 @@ class Observed:
         rows = self.rows.take(boundaries, mode="clip")
         return np.where(boundaries == len(self), len(self.signal), rows * (boundaries > 0))
 
-    def stretches(self) -> np.ndarray:
-        """The coordinates at which each row starts and ends, in two columns."""
+    def stretches(self) -> tuple[np.ndarray, np.ndarray]:
+        """The coordinates at which the rows start, and those at which they end."""
         bounds = self.signal_rows(np.arange(len(self) + 1))
-        return self.signal._edges(np.column_stack([bounds[:-1], bounds[1:]]))
+        edges, ends = self.signal._edges(bounds), self.signal._ends
+        return edges[:-1], edges[1:] if ends is None else np.minimum(
+            edges[1:], ends[bounds[1:] - 1]
+        )
 
     def offsets(self) -> np.ndarray:
         """The positions as floats, from the signal's first row; times are in seconds."""

@@ -91,7 +91,7 @@ class PeakProblem(Problem):
         asked = self.labels.take(self.labels.fewest > 0)
         places = self.observed.signal._edges(self.events(model))
         needed = asked.needed(places, kept, heights)
-        starts, ends = self.observed.stretches().T
+        starts, ends = self.observed.stretches()
         rows = np.column_stack(
             [search(ends, asked.start, "right"), search(starts, asked.end, "left")]
         )

@@ -42,7 +42,7 @@ def _constraints(observed: Observed, labels: Labels) -> list[PeakConstraint]:
     if len(labels) == 0:
         return []
     # Taken as one peak each, the rows show all the starts, ends and overlaps there can be.
-    located = labels.locate(*observed.stretches().T)
+    located = labels.locate(*observed.stretches())
     first, stop = np.add(located, labels.kind == Kind.ENDS).tolist()
     return [
         PeakConstraint(a, b, _EVENTS[kind], int(fewest), most)

@@ -274,8 +274,10 @@ cdef class MeanLoss(StatisticLoss):
 
     def size_about_zero(self):
         """Roughly, that of the terms that cancel at level 0."""
-        weight = self.n_rows if self.weights is None else self.weights.sum()
-        total = (self.values if self.weights is None else self.weights * self.values).sum()
+        if self.weights is None:
+            weight, total = self.n_rows, self.values.sum()
+        else:
+            weight, total = self.weights.sum(), np.einsum("i,i", self.weights, self.values)
         cdef Point mean = self.at_mean(0, total / weight)
         return weight * (fabs(mean.partition) + fabs(mean.mean * mean.natural))
 
