@@ -10,28 +10,19 @@ cimport cython
 
 import numpy as np
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, sqrt
 from libc.stdint cimport int64_t
-from libcpp.algorithm cimport partial_sort
-from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
 from ..core.interrupt cimport pace
 from ..core.tolerances cimport SAFE_SUM, TIE
 from ..core.trail cimport Link, Trail
 from ..losses.base cimport MEAN, WEIGHT, StatisticLoss
-from ..losses.line cimport CENTER, N_LINE_STATS, RESIDUAL, SLOPE, SPREAD
+from ..losses.line cimport N_LINE_STATS
 from ..partition.arcs cimport Arc, Arcs, lower_of
+from .parabolas cimport ENDLESS, Bowl, bowl_of, child_of, gap, least_gap, least_of, may_undercut
 
-cdef double ENDLESS = 1e300
 cdef size_t MOST_PARENTS = 300_000  # each row then takes a second
-
-
-ctypedef pair[double, size_t] Contender
-
-
-cdef enum:
-    FIRST_FEW = 8
 
 
 cdef struct Knot:
@@ -40,93 +31,96 @@ cdef struct Knot:
     double stats[N_LINE_STATS]  # of the rows since
 
 
+cdef struct Lines:
+    # Those from one parent to the current row.
+    double least  # the cost of the best
+    const Bowl* bowl
+
+
 @cython.final
 cdef class LineSolver:
     cdef StatisticLoss loss
     cdef const double* places
     cdef double penalty, min_distance
     cdef vector[Knot] knots
-    cdef Arcs parents  # of each knot in turn, over the heights where they are its cost
-    cdef Arcs children  # one for each parent: the cost by the height at the current row
-    cdef vector[double] least  # of each child, with the knot among its parent's heights
+    cdef vector[Bowl] bowls  # one for each knot
+    # Of each knot in turn, over the heights where they are its cost. Their `row` is the last at
+    # which they were on the envelope.
+    cdef Arcs parents
+    cdef vector[Lines] lines  # one for each parent
+    cdef vector[size_t] cheap  # indices of parents
+    cdef Arcs children  # costs by the height at this row. Their `row` is their parent's index.
     cdef Arcs envelope, single, touched, merged
-    cdef vector[Contender] contenders
     cdef Trail trail
     cdef int64_t work
 
-    cdef Arc extend(self, int64_t t) noexcept nogil:
-        """Draw each parent's line to row t, and give the cheapest. A child's `row` says whether
-        a knot may follow."""
+    cdef int64_t extend(self, int64_t t) except -2 nogil:
+        """Draw each parent's lines to row t. Give the cheapest that a knot may follow, or -1."""
         cdef double newest[N_LINE_STATS]
-        cdef Arc best = Arc(0, 0, 0, 0, INFINITY, 0, -1)
-        cdef const Arc* parent = self.parents.data()
-        cdef Arc* child = self.children.data()
-        cdef double* least = self.least.data()
-        cdef double low, high, lean
-        cdef const double* stats
-        cdef double span, share, stiffness, both, own, other, det, free, u0, v0, off, inverse, u
-        cdef size_t k, _
+        cdef double start, least = INFINITY
+        cdef size_t k, i, first = 0
+        cdef int64_t best = -1
+        cdef Bowl bowl
+        self.bowls.resize(self.knots.size())
+        self.lines.resize(self.parents.size())
+        cdef const Arc* parents = self.parents.data()
+        cdef Lines* lines = self.lines.data()
         self.loss.row(t, newest)
         for k in range(self.knots.size()):
             self.loss.merge(self.knots[k].stats, newest)
-            stats, span = self.knots[k].stats, self.places[t] - self.places[self.knots[k].row]
-            # Off the best line, by u at the knot and v here, the rows lose
-            # weight ((1 - share) u + share v)^2 + stiffness (v - u)^2 more.
-            share = (stats[CENTER] - self.places[self.knots[k].row]) / span
-            stiffness = stats[SPREAD] / (span * span)
-            both = stats[WEIGHT] * share * (1 - share) - stiffness
-            own, det = stats[WEIGHT] * share * share + stiffness, stats[WEIGHT] * stiffness
-            other, free = stats[WEIGHT] * (1 - share) * (1 - share) + stiffness, det / own
-            lean = 1 / both if fabs(both) > 1e-3 * own else 0  # else rounding would move the ends
-            u0 = stats[MEAN] - stats[SLOPE] * share * span
-            v0 = u0 + stats[SLOPE] * span
-            for _ in range(self.knots[k].n_parents):
-                off, inverse = parent.center - u0, 1 / (parent.weight * own + det)
-                child.center = v0 - parent.weight * off * both * inverse
-                child.value = (
-                    parent.value + stats[RESIDUAL] + parent.weight * off * off * det * inverse
-                )
-                child.weight = (parent.weight * own + det) / (parent.weight + other)
-                u = u0 + parent.weight * off * own * inverse
-                u -= min(max(u, parent.low), parent.high)
-                least[0] = child.value + (parent.weight + free) * u * u
-                # The heights here whose best height at the knot is among the parent's.
-                low, high = -ENDLESS, ENDLESS
-                if lean != 0 and parent.high < ENDLESS:
-                    u = v0 + parent.weight * off * lean
-                    low = u - (parent.low - u0) * (parent.weight + other) * lean
-                    high = u - (parent.high - u0) * (parent.weight + other) * lean
-                child.low, child.high = min(low, high), max(low, high)
-                child.link = parent.link
-                child.row = span >= self.min_distance
-                if child.value < best.value and child.row:
-                    best = child[0]
-                parent, child, least = parent + 1, child + 1, least + 1
+            start = self.places[self.knots[k].row]
+            self.bowls[k] = bowl_of(self.knots[k].stats, start, self.places[t], self.min_distance)
+        for k in range(self.knots.size()):
+            bowl = self.bowls[k]
+            for i in range(first, first + self.knots[k].n_parents):
+                lines[i] = Lines(least_of(parents + i, &bowl), &self.bowls[k])
+                if lines[i].least < least and bowl.is_wide:
+                    least, best = lines[i].least, i
+            first += self.knots[k].n_parents
         return best
 
-    cdef int lower(self, size_t k, double ceiling) except -1 nogil:
+    cdef int list_children(self, Arc best, double ceiling) except -1 nogil:
+        """Those that a knot may follow, and that may be below both the best and the ceiling."""
+        cdef const Lines* lines = self.lines.data()
+        cdef Arc child
+        cdef size_t k, i, count = 0
+        cdef double reach, radius = sqrt(max(ceiling - best.value, 0) / best.weight)
+        self.cheap.resize(self.lines.size())
+        cdef size_t* cheap = self.cheap.data()
+        for i in range(self.lines.size()):  # without a branch
+            cheap[count] = i
+            count += lines[i].least < ceiling
+        self.children.clear()
+        for k in range(count):
+            i = cheap[k]
+            child = child_of(&self.parents[i], lines[i].bowl, i)
+            if lines[i].bowl.is_wide & may_undercut(&child, &best, radius, ceiling):
+                reach = sqrt((ceiling - child.value) / child.weight)
+                child.low = max(child.low, child.center - reach)
+                child.high = min(child.high, child.center + reach)
+                self.children.push_back(child)
+        return 0
+
+    cdef int lower(self, Arc arc, double ceiling) except -1 nogil:
         """Lower the envelope to a child, unless that gains no more than rounding."""
-        cdef Arc arc = self.children[k]
         cdef const Arc* pieces = self.envelope.data()
         cdef size_t first = 0, last, half, count = self.envelope.size()
-        cdef bint dips = False
         while count > 1:
             half = count // 2
             first += half * (pieces[first + half - 1].high <= arc.low)
             count -= half
         last = first
-        while True:
-            dips |= dips_below(&arc, pieces + last, TIE * ceiling)
-            if pieces[last].high >= arc.high:
-                break
+        cdef double least = least_gap(&arc, pieces + last)
+        while pieces[last].high < arc.high:
             last += 1
-        if not dips:
+            least = min(least, least_gap(&arc, pieces + last))
+        if least >= -TIE * ceiling:
             return 0
         while first > 0 and gap(&arc, pieces + first, pieces[first].low) < 0:
             first -= 1
         while last + 1 < self.envelope.size() and gap(&arc, pieces + last, pieces[last].high) < 0:
             last += 1
-        arc.low, arc.high, arc.row = pieces[first].low, pieces[last].high, k
+        arc.low, arc.high = pieces[first].low, pieces[last].high
         self.single.assign(<size_t>1, arc)
         self.touched.assign(self.envelope.begin() + first, self.envelope.begin() + last + 1)
         lower_of(&self.touched, &self.single, &self.merged)
@@ -134,22 +128,21 @@ cdef class LineSolver:
         self.envelope.insert(self.envelope.begin() + first, self.merged.begin(), self.merged.end())
         return 0
 
-    cdef int add_knot(self, int64_t t, double ceiling) except -1 nogil:
+    cdef int add_knot(self, int64_t t, int64_t best, double ceiling) except -1 nogil:
         """Each child on the envelope becomes one parent, over all the heights where it is."""
         cdef size_t k, before = self.parents.size()
-        cdef Arc arc
+        cdef Arc arc = child_of(&self.parents[best], self.lines[best].bowl, best)
+        arc.low, arc.high = -ENDLESS, ENDLESS
         self.envelope.assign(<size_t>1, Arc(-ENDLESS, ENDLESS, 0, 0, ceiling, 0, -1))
-        # The cheapest go first, and leave little for the others to lower.
-        self.contenders.clear()
+        self.lower(arc, ceiling)
+        self.list_children(arc, ceiling)
+        # Those of the last envelope go first, and leave little for the others to lower.
         for k in range(self.children.size()):
-            if self.least[k] < ceiling and self.children[k].row and is_ever_below(
-                &self.children[k], ceiling
-            ):
-                self.contenders.push_back(Contender(self.least[k], k))
-        k = min(self.contenders.size(), <size_t>FIRST_FEW)
-        partial_sort(self.contenders.begin(), self.contenders.begin() + k, self.contenders.end())
-        for k in range(self.contenders.size()):
-            self.lower(self.contenders[k].second, ceiling)
+            if self.parents[self.children[k].row].row == t - 1:
+                self.lower(self.children[k], ceiling)
+        for k in range(self.children.size()):
+            if self.parents[self.children[k].row].row != t - 1:
+                self.lower(self.children[k], ceiling)
         for arc in self.envelope:
             k = before
             while k < self.parents.size() and self.parents[k].row != arc.row:
@@ -160,6 +153,9 @@ cdef class LineSolver:
                 arc.value += self.penalty
                 arc.link = self.trail.extend(t, arc.link, False)
                 self.parents.push_back(arc)
+        for k in range(before, self.parents.size()):
+            self.parents[self.parents[k].row].row = t
+            self.parents[k].row = t
         return self.open(t, self.parents.size() - before)
 
     cdef int open(self, int64_t t, size_t n_parents) except -1 nogil:
@@ -172,7 +168,7 @@ cdef class LineSolver:
         for k in range(self.knots.size()):
             n_parents = 0
             for _ in range(self.knots[k].n_parents):
-                if i >= self.children.size() or self.least[i] <= ceiling:
+                if i >= self.lines.size() or self.lines[i].least <= ceiling:
                     self.parents[n_kept + n_parents] = self.parents[i]
                     n_parents += 1
                 i += 1
@@ -187,46 +183,27 @@ cdef class LineSolver:
         more than its ceiling."""
         cdef double first[N_LINE_STATS]
         cdef int64_t t, last = self.loss.n_rows - 1
-        cdef double slack, room, step = self.penalty if self.min_distance == 0 else INFINITY
-        cdef Arc best = Arc(0, 0, 0, 0, INFINITY, 0, -1)
+        cdef double least, slack, room, step = self.penalty if self.min_distance == 0 else INFINITY
+        cdef int64_t best, link = -1
         self.loss.row(0, first)
         self.parents.push_back(Arc(-ENDLESS, ENDLESS, first[WEIGHT], first[MEAN], 0, 0, -1))
         self.open(0, 1)
         for t in range(1, last + 1):
-            self.children.resize(self.parents.size())
-            self.least.resize(self.parents.size())
             best = self.extend(t)
-            slack = SAFE_SUM * min(best.value + step, ceilings[t])
-            if best.value + self.penalty < ceilings[t] and (
+            least = INFINITY if best < 0 else self.lines[best].least
+            link = -1 if best < 0 else self.parents[best].link
+            slack = SAFE_SUM * min(least + step, ceilings[t])
+            if least + self.penalty < ceilings[t] and (
                 t < last and self.places[last] - self.places[t] >= self.min_distance
             ):
-                room = min(best.value + step, ceilings[t] - self.penalty)
-                self.add_knot(t, room + slack)
+                room = min(least + step, ceilings[t] - self.penalty)
+                self.add_knot(t, best, room + slack)
             if t % 4 == 0:
-                self.drop_above(min(best.value + 2 * step, ceilings[t]) + slack)
+                self.drop_above(min(least + 2 * step, ceilings[t]) + slack)
             if self.parents.size() > MOST_PARENTS and self.min_distance > 0:
                 raise ValueError("Too many models keep this min_distance. Raise the penalty.")
-            pace(&self.work, 10 * self.children.size())
-        return best.link
-
-
-cdef inline bint dips_below(const Arc* arc, const Arc* other, double by) noexcept nogil:
-    """Anywhere that both are defined."""
-    cdef double low = max(arc.low, other.low), high = min(arc.high, other.high), at = low
-    if arc.weight > other.weight:
-        at = arc.center + (arc.center - other.center) * other.weight / (arc.weight - other.weight)
-        return gap(arc, other, min(max(at, low), high)) < -by
-    return min(gap(arc, other, low), gap(arc, other, high)) < -by
-
-
-cdef inline bint is_ever_below(const Arc* arc, double ceiling) noexcept nogil:
-    cdef double off = min(max(arc.center, arc.low), arc.high) - arc.center
-    return arc.value + arc.weight * off * off < ceiling
-
-
-cdef inline double gap(const Arc* a, const Arc* b, double at) noexcept nogil:
-    cdef double to_a = at - a.center, to_b = at - b.center
-    return (a.value - b.value) + (a.weight * to_a * to_a - b.weight * to_b * to_b)
+            pace(&self.work, 10 * self.lines.size())
+        return link
 
 
 def cpop(StatisticLoss loss not None, const double[::1] places, double penalty,
