@@ -1,7 +1,7 @@
 // One signal: Bokeh draws its values and its model, and labels lie over that as elements.
 
 const BLUE = "#0072b2", GREY = "#8a8f96", GREEN = "#009e73";
-const MOST_RULES = 150;
+const MOST_RULES = 150, MOST_BOLD_CORNERS = 400;
 const TIME_FORMATS = {
   months: "%Y-%m", days: "%Y-%m-%d", hours: "%Y-%m-%d %H:%M", hourmin: "%Y-%m-%d %H:%M",
   minutes: "%m-%d %H:%M", minsec: "%H:%M:%S", seconds: "%H:%M:%S", milliseconds: "%H:%M:%S.%3N",
@@ -63,7 +63,7 @@ export class Panel {
     const xy = {x: field("x"), y: field("y")};
     plot.line({...xy, source: this.line, line_color: GREY, line_join: "bevel"});
     plot.scatter({...xy, source: this.dots, size: 4, fill_color: GREY, line_color: null});
-    plot.line({...xy, source: this.model, line_color: BLUE, line_width: 2, line_join: "bevel"});
+    this.modelLine = plot.line({...xy, source: this.model, line_color: BLUE, line_join: "bevel"}).glyph;
     const marks = {x0: field("start"), x1: field("end"), y0: field("bottom"), y1: field("top"), source: this.events};
     plot.segment(this.page.peaks
       ? {...marks, line_color: GREEN, line_width: 6, line_cap: "square"}
@@ -90,6 +90,8 @@ export class Panel {
     this.line.data = isDots ? {x: [], y: []} : data;
     this.dots.data = isDots ? data : {x: [], y: []};
     this.model.data = joined(model?.lines ?? []);
+    // A dense line is easier to read, and far quicker to paint, if it is a pixel wide.
+    this.modelLine.line_width = this.model.data.x.length > MOST_BOLD_CORNERS ? 1 : 2;
     const events = model && (peaks || model.events.length <= MOST_RULES) ? model.events : [];
     this.events.data = {
       start: events.map(event => event[0]), end: events.map(event => event[1]),
