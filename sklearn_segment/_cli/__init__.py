@@ -42,7 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.showwarning = lambda message, *_, **__: _report("warning", message)
             # Imported only now, so that --help needs none of scikit-learn.
             name = arguments.command if arguments.command in ("evaluate", "label") else "segment"
-            _load(name)(arguments)
+            _load(name, owns_process=argv is None)(arguments)
             sys.stdout.flush()
     except BrokenPipeError:  # as after `| head`
         _abandon_output()
@@ -69,13 +69,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 1
 
 
-def _load(name: str) -> Callable[..., None]:
-    """Importing makes no garbage, and looking for it takes a tenth of the time."""
+def _load(name: str, owns_process: bool) -> Callable[..., None]:
+    """Importing makes no garbage. Looking for it, then and at exit, slows a short run."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
         return getattr(import_module(f"{__name__}.{name}"), name)
     finally:
+        if owns_process:
+            gc.freeze()
         if was_enabled:
             gc.enable()
 
