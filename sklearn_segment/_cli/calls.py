@@ -16,21 +16,20 @@ from .._data.labels import NO_LABELS, Labels
 from .._data.segmentation import Segmentation
 from .._data.signal import Signal
 from .._estimators.parallel import map_ahead
-from .._genome.control import Evidence, against_control, gather
-from .._genome.fragments import check_coverage, fragment_area
+from .._genome.control import Evidence
 from .._problems.limits import memory_limit
 from .._problems.tasks import check_signals
 from ..io._report import Report
 from ..io._text import notes
 from . import inputs
+from .controls import Controls
 from .models import fitted_to, obeys, solver_of
-from .regions import Regions, check_shared_contigs, contig_of
+from .regions import Regions
 from .store import Entry, Group
 
 # Short signals are solved together, as each call works out the penalty of their sample.
 _FEWEST_BATCH_ROWS, _MOST_BATCH_ROWS = 100_000, 400_000
 _BYTES_PER_ROW = 400  # generous, for a thread's signal and its work
-MAX_Q = 0.05
 
 Loaded = tuple[Group, Entry, Signal]
 Solved = tuple[Group, Entry, Segmentation]
@@ -66,16 +65,13 @@ class Caller:
         model: Any,
         regions: Regions,
         labels: dict[Entry, Any],
-        controls: Sequence[Group],
+        controls: Controls | None,
     ) -> None:
         self.arguments, self.model, self.regions, self.labels = arguments, model, regions, labels
         self.controls = controls
-        self.control_contigs = [{contig_of(e.head): e for e in c.entries} for c in controls]
         self.obeys = obeys(arguments, labels)
 
     def call(self, groups: Sequence[Group], drawn: Sequence[Group]) -> list[Call]:
-        for group in groups if self.controls else ():
-            self._check_control(group)
         calls: list[Call] = []
         # Closing stops the threads after an error.
         with self._blaming_contigs(groups), closing(self._solve(groups)) as solved:
@@ -84,8 +80,9 @@ class Caller:
                     calls.append(call)
         if not calls:
             raise ValueError("No row is left within --region and outside --exclude.")
-        for group, own in groupby(calls, lambda call: call.group) if self.controls else ():
-            self._test(group, list(own))
+        if self.controls:
+            for group, own in groupby(calls, lambda call: call.group):
+                _test(self.controls, group, list(own))
         for call in calls:
             call.report = call.report if call.kept is None else call.report.with_peaks(call.kept)
         return calls
@@ -157,12 +154,8 @@ class Caller:
                 call.report = replace(call.report, peaks=result._peak_columns(enrichment=True))
             call.kept = self.regions.allow(signal, call.peaks()) & self.regions.holds(entry)
         if self.controls:
-            check_coverage(signal, "--control")
-            found = self.control_contigs[self._control_of(group)].get(contig_of(signal))
-            control = None if found is None else group.store.load(found)
-            if control is not None:
-                check_coverage(control, "--control")
-            call.evidence = gather(signal, control, call.peaks(), self.regions.excluded(signal))
+            excluded = self.regions.excluded(signal)
+            call.evidence = self.controls.evidence(group, signal, call.peaks(), excluded)
             call.obeyed = self._obeyed(group, entry)
         if drawn and shown is not None and self.regions.holds(entry):
             stored = group.store.add(signal)
@@ -192,31 +185,20 @@ class Caller:
             return NO_LABELS
         return self.model._constraints(self.model._read([group.store.load(entry)])[0])[0]
 
-    def _control_of(self, group: Group) -> int:
-        return 0 if len(self.controls) == 1 else group.file
 
-    def _check_control(self, group: Group) -> None:
-        number = self._control_of(group)
-        path, theirs = self.arguments.control[number], self.control_contigs[number]
-        check_shared_contigs(path, theirs, ours := [contig_of(e.head) for e in group.entries])
-        if theirs.keys().isdisjoint(ours):
-            raise ValueError(f"{path} covers none of the contigs of {group.name}.")
-
-    def _test(self, group: Group, calls: list[Call]) -> None:
-        control = self.controls[self._control_of(group)]
-        areas = fragment_area(group.whole()), fragment_area(control.whole())
-        tested = against_control([call.evidence for call in calls if call.evidence], *areas)
-        most = MAX_Q if self.arguments.max_q is None else self.arguments.max_q
-        done = n_dropped = 0
-        for call in calls:
-            assert call.report.peaks is not None and call.kept is not None
-            own = slice(done, done := done + len(call.kept))
-            call.report.peaks.update({name: column[own] for name, column in tested.items()})
-            passed = call.report.peaks["minus_log10_q"] >= -np.log10(most)
-            passed = call.obeyed.needed(call.peaks(), passed, call.report.peaks["minus_log10_p"])
-            n_dropped += int((call.kept & ~passed).sum())
-            call.kept &= passed
-        notes.info(f"{group.name}: left out {n_dropped} peaks with q above {most:g} (--max-q)")
+def _test(controls: Controls, group: Group, calls: list[Call]) -> None:
+    """Add the columns of the test to a sample's peaks, and drop those that fail it."""
+    tested = controls.test(group, [call.evidence for call in calls if call.evidence])
+    most, done, n_dropped = controls.max_q, 0, 0
+    for call in calls:
+        assert call.report.peaks is not None and call.kept is not None
+        own = slice(done, done := done + len(call.kept))
+        call.report.peaks.update({name: column[own] for name, column in tested.items()})
+        passed = call.report.peaks["minus_log10_q"] >= -np.log10(most)
+        passed = call.obeyed.needed(call.peaks(), passed, call.report.peaks["minus_log10_p"])
+        n_dropped += int((call.kept & ~passed).sum())
+        call.kept &= passed
+    notes.info(f"{group.name}: left out {n_dropped} peaks with q above {most:g} (--max-q)")
 
 
 def _batches(items: Iterable[Loaded], n_rows: int) -> Iterator[list[Loaded]]:

@@ -17,6 +17,7 @@ from ..io._write import as_text, check_room_for_intervals, choose_format, save
 from ..plotting._base import require_matplotlib
 from . import figure, inputs
 from .calls import Call, Caller
+from .controls import Controls
 from .counts import count_table
 from .models import load_segmenter, make_segmenter, obeys, solver_of
 from .regions import Regions
@@ -50,7 +51,7 @@ def segment(arguments: Namespace) -> None:
         regions, labels = Regions(arguments, groups), inputs.read_labels(groups, arguments)
         if not peaks and not (groups := regions.drop_excluded_rows(groups)):
             raise ValueError("No row is left outside --exclude.")
-        controls = _read_controls(arguments, store)
+        controls = Controls(arguments, groups, store) if arguments.control else None
         if model is None:
             model = _fit(arguments, peaks, groups, labels)
         elif arguments.nan_policy:  # which reading may have set
@@ -134,15 +135,6 @@ def _output_names(arguments: Namespace, groups: Sequence[Group]) -> dict[str, se
     names = [output.replace(_EACH_SAMPLE, re.sub(r"[/\\:]|^\.", "_", g.name)) for g in groups]
     _check_distinct(arguments, names)
     return {name: {group} for name, group in zip(names, groups, strict=True)}
-
-
-def _read_controls(arguments: Namespace, store: Store) -> list[Group]:
-    read: dict[str, Group] = {}
-    for name in dict.fromkeys(arguments.control):
-        read[name], *others = inputs.read_groups([name], arguments, store)
-        if others:
-            raise ValueError(f"A control is one sample, but {name} holds {len(others) + 1}.")
-    return [read[name] for name in arguments.control]
 
 
 def _fit(arguments: Namespace, peaks: bool, groups: list[Group], labels: dict[Entry, Any]) -> Any:
