@@ -68,6 +68,7 @@ class ContinuousPiecewiseLinear(PenalizedSegmenter):
 
     def _problem_maker(self) -> tasks.ProblemMaker:
         distance = self.min_distance
-        if isinstance(distance, timedelta | np.timedelta64):
+        if is_duration := isinstance(distance, timedelta | np.timedelta64):
             distance = pd.Timedelta(distance).total_seconds()
-        return partial(Lines, min_distance=check_scalar(distance, "min_distance", Real, min_val=0))
+        check_scalar(distance, "min_distance", Real, min_val=0)
+        return partial(Lines, min_distance=distance, needs_times=is_duration)

@@ -93,6 +93,8 @@ class SupervisedSegmenter(LabelsAtPrediction):
     def set_params(self, **params: Any) -> Self:
         """Set parameters. Those of a segmenter or classifier that is None go to the default one.
 
+        That is the segmenter of changes. To set those of a peak segmenter, give it as `segmenter`.
+
         Parameters
         ----------
         **params : dict

@@ -71,7 +71,7 @@ SAID = ("annotation", "changes", "min_changes", "max_changes")
 
 
 class MemoryBook(Book):
-    place = "the notebook"
+    place = "memory only"
 
     def __init__(self, signals: Sequence[Signal], tables: list[pd.DataFrame]) -> None:
         self.signals, self.tables = signals, tables

@@ -29,6 +29,11 @@ class Axis:
         self.signal, self.edges = signal, signal._edges(np.arange(len(signal) + 1))
         self.places, self.columns = on_axis(self.edges), counted_columns(signal)[:_MOST_COLUMNS]
 
+    @property
+    def unit(self) -> str | None:
+        """Of times, where the ticks do not show it."""
+        return "UTC" if self.signal._zone else "ms" if self.edges.dtype.kind == "m" else None
+
     def snapped(self, place: float) -> Any:
         """The coordinate of a label's edge: a base in runs, or else the start of a row."""
         if not np.isfinite(place):

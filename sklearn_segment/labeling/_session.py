@@ -130,7 +130,7 @@ class Session:
             "narrowest": 4 * float(np.diff(axis.places[:1000]).mean()),
             "stackable": len(alike) > 1,
             "timed": axis.edges.dtype.kind == "M",
-            "zoned": axis.signal._zone is not None,
+            "unit": axis.unit,
         }
 
     def edit(

@@ -21,6 +21,12 @@ def add_legend(ax: Any) -> None:
     ax.legend(entries.values(), entries, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 
 
+def concise_dates(ax: Any) -> None:
+    """Whole dates on every tick would run into each other."""
+    dates = require("matplotlib.dates", "Plotting")
+    ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator()))
+
+
 class Display:
     ax_: Any
     figure_: Any

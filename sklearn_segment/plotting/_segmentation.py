@@ -10,7 +10,7 @@ from .._data.labels import FALSE_NEGATIVE, FALSE_POSITIVE, NO_LABELS, Labels
 from .._data.observed import Observed
 from .._data.samples import label_table
 from .._data.segmentation import Segmentation
-from ._base import BLUE, GREY, ORANGE, PURPLE, RED, SKY, Display, add_legend
+from ._base import BLUE, GREY, ORANGE, PURPLE, RED, SKY, Display, add_legend, concise_dates
 from ._values import Scale, counted_columns, draw_peaks, draw_values, model_line
 
 _MOST_NUMBERS = 30
@@ -138,6 +138,8 @@ class SegmentationDisplay(Display):
         if limits is not None:
             ax.set_xlim(*limits)
         add_legend(ax)
+        if timed:
+            concise_dates(ax)
         if (result.peaks is not None or signal.contig) and edges.dtype.kind == "i":
             ax.xaxis.set_major_formatter("{x:,.0f}")
             ax.locator_params(axis="x", nbins=5)

@@ -42,3 +42,10 @@ def test_one_heavy_row_hides_no_change(rng, loss):
     x = np.repeat([0, 9, 0], 50) + rng.normal(size=150)
     found = OptimalPartitioning(loss=loss).fit_predict(Signal(x, weights=[1e6] + [1] * 149))
     assert {50, 100} <= set(found)
+
+
+def test_a_blip_below_the_minimum_length_hides_no_other_change(rng):
+    means = np.repeat([0, 30, 0, 3, 0], [100, 10, 100, 100, 100])
+    for x in rng.normal(means, size=(10, len(means))):
+        found = OptimalPartitioning(min_segment_length=20).fit_predict(x)
+        assert found[found > 150].tolist() == pytest.approx([210, 310], abs=3)

@@ -147,3 +147,8 @@ def test_its_path_and_a_learned_penalty(rng):
 def test_a_long_line_is_refused(rng):
     with pytest.raises(ValueError, match=r"would take about.*need not meet"):
         ContinuousPiecewiseLinear().fit_predict(rng.normal(size=10**6))
+
+
+def test_a_duration_needs_times():
+    with pytest.raises(ValueError, match="positions are not times"):
+        ContinuousPiecewiseLinear(min_distance=pd.Timedelta("1D")).fit_predict(np.arange(50.0))

@@ -27,7 +27,11 @@ class ChangeProblem(Problem):
             check_steps(steps, f"Scanning {len(observed)} rows", TOO_LONG)
 
     def auto_penalty(self) -> float:
-        return automatic_penalty(self.unlabeled(), self.pose)
+        penalty = automatic_penalty(self.unlabeled(), self.pose)
+        if self.min_length > self.loss.min_rows and penalty > self.schwarz_penalty():
+            # A real segment that is too short to be fitted would pass for dependent noise.
+            return min(penalty, self.penalized(self.observed, self.choice, 1).auto_penalty())
+        return penalty
 
     def unlabeled(self) -> Problem:
         return self

@@ -25,7 +25,9 @@ _NO_KNOTS = np.empty(0, dtype=np.int64)
 class Lines(Problem):
     """A knot is the first row of a segment, and the line before it runs on to it."""
 
-    def __init__(self, observed: Observed, min_distance: float) -> None:
+    def __init__(self, observed: Observed, min_distance: float, needs_times: bool = False) -> None:
+        if needs_times and observed.signal._edges(np.array([0])).dtype.kind not in "mM":
+            raise ValueError("min_distance is a duration, but the positions are not times.")
         super().__init__(observed, LossChoice("linear", {}))
         self.places, self.min_distance = self.observed.offsets(), min_distance
         n_rows = len(self.observed)

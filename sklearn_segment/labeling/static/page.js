@@ -64,7 +64,7 @@ class Page {
     if (!this.region) return;
     this.panels.forEach((panel, i) => {
       const wrong = view.status.wrong.filter(label => label.signal === panel.signal);
-      panel.draw(view.panels[i], new Map(wrong.map(label => [label.key, label.status])), view.zoned);
+      panel.draw(view.panels[i], new Map(wrong.map(label => [label.key, label.status])), view.unit);
     });
     $("stacking").hidden = !view.stackable;
     $("previous").disabled = !(this.beyond(-1) in this.names);

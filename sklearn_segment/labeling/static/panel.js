@@ -83,7 +83,7 @@ export class Panel {
     this.root.remove();
   }
 
-  draw({values, model, penalty, labels}, wrong, zoned) {
+  draw({values, model, penalty, labels}, wrong, unit) {
     const data = joined(values), isDots = values[0].dots;
     const [low, high] = heights(data.y), floor = low + 0.03 * (high - low), {peaks} = this.page;
     this.y.setv({start: low, end: high});
@@ -98,7 +98,7 @@ export class Panel {
       bottom: events.map(() => peaks ? floor : low), top: events.map(() => peaks ? floor : high),
     };
     const n = model?.n_events, what = `${peaks ? "peak" : "change"}${n === 1 ? "" : "s"}`;
-    const times = zoned ? " · times in UTC" : "";
+    const times = unit ? ` · times in ${unit}` : "";
     this.note.textContent = model ? `${n.toLocaleString("en")} ${what} in view · penalty ${penalty}${times}` : "solving…";
     this.root.dataset.events = JSON.stringify(model?.events ?? null);
     this.labels = labels.map(label => ({...label, status: wrong.get(label.key)}));
