@@ -15,6 +15,7 @@ _FEWEST_HELD_VALUES, _FEWEST_HELD_LONG = 20, 50
 _MOST_BLOCKS = 500
 _MOST_PAIRS_TO_CORRELATE = 2_000
 _FURTHEST = 1e6
+_HEAVIEST = 30  # times the median weight
 _DUST = 1e-8  # of a large step; differences of rounded numbers are off by far less
 # So many equal rows are a stuck sensor or a clipped signal, and tell nothing of the noise.
 _FLAT = 16
@@ -171,6 +172,15 @@ def spread_within_levels(column: np.ndarray) -> float:
 
 def typical_weight(weights: np.ndarray | None) -> float:
     return 1.0 if weights is None else median(weights)
+
+
+def felt_weight(weights: np.ndarray | None) -> float:
+    """The mean by weight, which is how chance gains grow where a heavy row is no more precise. A
+    few that are far heavier, as the long runs of a gap are, do not decide it."""
+    if weights is None:
+        return 1.0
+    shares = np.minimum(weights / (typical := median(weights)), _HEAVIEST)
+    return typical * float((shares**2).sum() / shares.sum())
 
 
 def local_residuals(

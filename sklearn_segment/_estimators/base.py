@@ -1,5 +1,6 @@
 """What all segmenters share: predicting and scoring, for one signal or many."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any, ClassVar
 
@@ -151,6 +152,17 @@ class BaseSegmenter(TransformerMixin, BaseEstimator):
                     f"{type(self).__name__} is expecting {n_columns} features as input."
                 )
 
+    def _warn_of_reordered_columns(self, samples: list[Sample]) -> None:
+        fitted = list(getattr(self, "feature_names_in_", ()))
+        for sample in samples if fitted else ():
+            given = list(sample.observed.signal._columns or ())
+            if given != fitted and set(given) == set(fitted):
+                warnings.warn(
+                    f"{sample.title} has the columns {given}, but they are taken in the order of "
+                    f"fit, as {fitted}. Reorder them.",
+                    stacklevel=4,
+                )
+
     def _note_columns(self, samples: list[Sample]) -> None:
         self.n_features_in_ = samples[0].observed.n_columns
         self.__dict__.pop("feature_names_in_", None)
@@ -160,6 +172,8 @@ class BaseSegmenter(TransformerMixin, BaseEstimator):
 
     def _apply(self, task: Callable[..., Any], X: Any, labels: Any = None) -> Any:
         samples, many = self._read_fitted(X, labels)
+        if task is tasks.transform or getattr(self, "loss", None) == "regression":
+            self._warn_of_reordered_columns(samples)
         return pack(self._solve(task, samples, own_labels=labels is not None), many)
 
     def _solve(

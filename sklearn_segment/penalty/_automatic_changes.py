@@ -9,9 +9,9 @@ from .._data.signal import Signal
 from .._noise import (
     decorrelated,
     dependence,
+    felt_weight,
     held_values,
     noise_variance,
-    typical_weight,
     without_far_levels,
 )
 from ._criterion import Criterion, Verdict, fits_spikes, without_spikes
@@ -62,7 +62,7 @@ def _nonparametric_penalty(problem: Problem, pose: Pose) -> float:
     if n_rows < _FEWEST_ROWS or len((model := problem.solve(least)).changes) == 0:
         return least
     if fits_spikes(model):  # a row gains less than twice its weight, and a spike takes two changes
-        model = problem.solve(least := max(least, 2 * typical_weight(problem.observed.weights)))
+        model = problem.solve(least := max(least, 2 * felt_weight(problem.observed.weights)))
     criterion = Criterion(problem)
     if n_rows > _LONG and criterion.leaves_independent_noise(model) and not criterion.climbs(model):
         return least
@@ -96,8 +96,13 @@ def automatic_loss(observed: Observed, pose: Pose) -> str:
     if n_rows > _LONG:  # averages hide spikes
         whole = pose(observed, 1, "square")
         level = "biweight" if fits_spikes(whole.solve(_least_penalty(whole))) else level
-    elif _has_spikes(judged) and (robust := verdict("biweight")).cost < best.cost:
-        level, best = "biweight", robust
+    elif (calmed := _without_spikes(judged)) is not judged:
+        robust = verdict("biweight")
+        # Far spikes last over so many penalties that their segments seem to cost nothing.
+        if fits_spikes(pose(judged, n_rows // len(rows), "square").solve(best.penalty)):
+            level, best, judged = "biweight", robust, calmed
+        elif robust.cost < best.cost:
+            level, best = "biweight", robust
     costs, margin = {level: best.cost}, 2 * math.log(len(rows))
     for loss, least in [("linear", margin), ("mean_variance", margin + _LEAST_SPREAD * len(rows))]:
         rival = verdict(loss)
@@ -113,9 +118,10 @@ def _without_far_levels(observed: Observed) -> Observed:
     return observed.with_values(values)
 
 
-def _has_spikes(observed: Observed) -> bool:
-    values = observed.values / math.sqrt(noise_variance(observed.values, observed.weights) or 1)
-    return bool((without_spikes(values, observed.weights) != values).any())
+def _without_spikes(observed: Observed) -> Observed:
+    deviation = math.sqrt(noise_variance(observed.values, observed.weights) or 1)
+    calmed = without_spikes(values := observed.values / deviation, observed.weights)
+    return observed.with_values(calmed * deviation) if (calmed != values).any() else observed
 
 
 def _least_penalty(problem: Problem) -> float:

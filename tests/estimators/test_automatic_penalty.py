@@ -49,3 +49,10 @@ def test_a_blip_below_the_minimum_length_hides_no_other_change(rng):
     for x in rng.normal(means, size=(10, len(means))):
         found = OptimalPartitioning(min_segment_length=20).fit_predict(x)
         assert found[found > 150].tolist() == pytest.approx([210, 310], abs=3)
+
+
+@pytest.mark.parametrize("height", [15, 100, 1e4])
+def test_outliers_of_any_height_get_the_biweight_loss(rng, height):
+    for _ in range(5):
+        x = rng.normal(3.0 * (np.arange(200) >= 80)) + height * (np.arange(200) % 23 == 5)
+        assert OptimalPartitioning(loss="auto").fit_predict(x) == pytest.approx([80], abs=3)

@@ -235,3 +235,30 @@ def test_the_command(command, rng):
         _, (first, last) = pd.read_csv(io.StringIO(out))[["earliest", "latest"]].to_numpy()
         assert 230 < first <= 250 <= last < 270
     assert "csv or tsv" in command("changepoints x.csv --intervals 0.9 -o x.seg", status=1).err
+
+
+@pytest.mark.parametrize("loss", ["variance", "covariance", "rbf"])
+def test_uneven_weights_make_no_changes_and_hide_none(rng, loss):
+    model, n_false = OptimalPartitioning(loss=loss), 0
+    for _ in range(20):
+        x, weights = rng.normal(size=200), rng.lognormal(size=200)
+        n_false += len(model.fit_predict(Signal(x, weights=weights))) > 0
+        assert len(model.fit_predict(Signal(x * np.repeat([1, 20], 100), weights=weights))) > 0
+    assert n_false <= 1
+
+
+def test_intervals_allow_for_noise_that_columns_share(rng):
+    n_covered = 0
+    for _ in range(50):
+        x = rng.normal(2.0 * (np.arange(200) >= 80))[:, None] + rng.normal(0, 0.2, (200, 8))
+        first, last = OptimalPartitioning().fit(x).segment(x).intervals(0.95).T
+        n_covered += ((first <= 80) & (last >= 80)).any()
+    assert n_covered >= 46
+
+
+@pytest.mark.parametrize(("loss", "method"), [("square", "transform"), ("regression", "predict")])
+def test_reordered_columns_get_a_warning_where_order_matters(rng, loss, method):
+    frame = pd.DataFrame(rng.normal(size=(50, 2)), columns=["y", "a"])
+    model = OptimalPartitioning(loss=loss).fit(frame)
+    with pytest.warns(UserWarning, match="in the order of fit"):
+        getattr(model, method)(frame[["a", "y"]])

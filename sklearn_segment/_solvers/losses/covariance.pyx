@@ -18,7 +18,7 @@ from .scatter cimport (
     scatter_row,
 )
 
-from ..._noise import resolution, spread_within_levels, typical_weight
+from ..._noise import resolution, spread_within_levels, felt_weight
 from ..._numbers import exact_level
 from ..partition.pruning import INEQUALITY_PRUNING
 
@@ -76,7 +76,7 @@ cdef class Covariance(StatisticLoss):
         return stats[WEIGHT] * total
 
     def noise_unit(self):
-        return typical_weight(self.weights)
+        return felt_weight(self.weights)
 
     def schwarz_penalty(self):
         # The shortest segments have by chance all but singular covariances, and set the price.

@@ -10,7 +10,7 @@ from libc.math cimport log, log1p
 from .base cimport MeanLoss, Point
 from .counts cimport excess
 
-from ..._noise import typical_weight
+from ..._noise import felt_weight
 from ..partition.pruning import FUNCTIONAL_PRUNING
 
 
@@ -47,7 +47,7 @@ cdef class Exponential(MeanLoss):
         return log(other / own) + own / other - 1
 
     def noise_unit(self):
-        return typical_weight(self.weights) / 2
+        return felt_weight(self.weights) / 2
 
     def schwarz_penalty(self):
         return self.noise_unit() * (2 * np.log(self.n_rows) + 5)
@@ -75,7 +75,7 @@ cdef class Variance(Exponential):
         return float(value)
 
     def noise_unit(self):
-        return typical_weight(self.weights)
+        return felt_weight(self.weights)
 
     def parameters(self, stats):
         return {"mean": np.full(len(stats), self.mean), "variance": stats[:, 1].copy()}

@@ -12,7 +12,7 @@ from ..core.trail cimport Trail
 from ..partition.layer cimport Entry, Front, Layer, Opening, publish
 from .base cimport Loss, weight_of
 
-from ..._noise import typical_weight
+from ..._noise import felt_weight
 
 NEARBY = 40  # rows that show the noise of a place
 CHANCE = 1.5  # how many times the average they may show, where the noise is the same throughout
@@ -179,7 +179,7 @@ cdef class Kernel(Loss):
             gram = steps[0, :, 0] / (2 * max(len(rows), 1))
             variances = np.append(np.linalg.eigvalsh(gram).clip(0), 1e-3)
             variances *= max(1, self.most_local_noise() / (CHANCE * variances.sum()))
-            self.spectrum = variances * typical_weight(self.weights)
+            self.spectrum = variances * felt_weight(self.weights)
         return self.spectrum
 
     def most_local_noise(self):

@@ -9,7 +9,7 @@ from libcpp.vector cimport vector
 from ..core.interrupt cimport pace
 from .base cimport MEAN, WEIGHT, Loss, MeanLoss, Point, Split, StatisticLoss, merge_means, weight_of
 
-from ..._noise import noise_variance, schwarz_penalty
+from ..._noise import decorrelated, noise_variance, schwarz_penalty
 from ..._numbers import exact_level
 from ..partition.pruning import SQUARE_PRUNING
 
@@ -136,7 +136,8 @@ cdef class Square(MeanLoss):
         return pace(&self.work, n)
 
     def noise_unit(self):
-        return max(noise_variance(column, self.weights) for column in self._columns())
+        axes = decorrelated(self.values.reshape(self.n_rows, -1).T, self.weights)
+        return max(noise_variance(axis, self.weights) for axis in axes)
 
     def schwarz_penalty(self):
         noise = [noise_variance(column, self.weights) for column in self._columns()]
