@@ -96,6 +96,8 @@ def _read(path: str, arguments: Namespace) -> Iterator[Signal]:
     )
     signals = read(gaps=arguments.gaps)
     first = list(islice(signals, 1))
+    if arguments.fragment_length and first and first[0]._midpoints is None:
+        notes.info(f"{path}: it holds no reads, so nothing is extended (--fragment-length)")
     # Such intervals may be peaks to another command, but here each would be two changes.
     of_changes = arguments.command == "changepoints" or not getattr(arguments, "peaks", True)
     if of_changes and not arguments.gaps and any(map(has_targets, first)):

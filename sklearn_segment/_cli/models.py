@@ -1,6 +1,7 @@
 """From arguments to estimators."""
 
 import pickle
+import warnings
 from argparse import Namespace
 from collections.abc import Iterable
 from copy import copy
@@ -15,6 +16,7 @@ from .._estimators.optimal_partitioning import OptimalPartitioning
 from .._estimators.segment_neighborhood import SegmentNeighborhood
 from .._estimators.supervised_segmenter import SupervisedSegmenter
 from .._estimators.up_down_peak_segmenter import UpDownPeakSegmenter
+from .._solvers.registry import LOSSES
 from .store import Group
 
 _MODEL_OPTIONS = (
@@ -43,7 +45,11 @@ def make_segmenter(arguments: Namespace, penalty: Any, peaks: bool, labeled: boo
         model = f"{'peaks' if peaks else 'changepoints'}{' that obey labels' * labeled}"
         model = "lines that meet" if isinstance(segmenter, ContinuousPiecewiseLinear) else model
         raise ValueError(f"{as_flags(unknown)} cannot be used for {model}.")
-    return segmenter.set_params(n_jobs=arguments.jobs, **options)
+    segmenter.set_params(n_jobs=arguments.jobs, **options)
+    for name, loss in LOSSES.items():
+        if (idle := options.keys() & loss.options.keys()) and segmenter.loss != name:
+            warnings.warn(f"{as_flags(idle)} does nothing without --loss {name}.", stacklevel=1)
+    return segmenter
 
 
 def load_segmenter(arguments: Namespace, peaks: bool) -> Any:

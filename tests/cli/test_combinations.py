@@ -158,3 +158,22 @@ def test_a_consensus_needs_coverage(command, rng):
     steps(rng, step=9).abs().set_index(dates).to_csv("x.csv")
     error = command("peaks x.csv --format csv --consensus c.tsv", status=1).err
     assert "--consensus needs reads" in error
+
+
+@pytest.mark.filterwarnings("default::UserWarning")
+@pytest.mark.parametrize(
+    ("option", "loss"), [("--dispersion", "negative_binomial"), ("--outlier-threshold", "biweight")]
+)
+def test_an_option_of_another_loss_is_not_ignored_in_silence(command, rng, option, loss):
+    steps(rng, 1).abs().round().to_csv("x.csv", index=False)
+    warning = f"{option} does nothing without --loss {loss}"
+    assert warning in command(f"changepoints x.csv {option} 2").err
+    assert warning not in command(f"changepoints x.csv {option} 2 --loss {loss}").err
+
+
+def test_coverage_has_no_reads_to_extend(command, rng):
+    reads(rng, "reads.bed")
+    Path("x.bedGraph").write_text("chr1\t0\t100\t1\nchr1\t100\t200\t9\nchr1\t200\t300\t1\n")
+    notes = command("peaks reads.bed x.bedGraph --fragment-length 200").err
+    assert "x.bedGraph: it holds no reads" in notes
+    assert "reads.bed: it holds no reads" not in notes
