@@ -67,9 +67,9 @@ def form_of(table: Table) -> str | None:
     whole = bool(head) and all(row[2].isdigit() for row in head)
     starts, ends = (np.array([int(row[i]) for row in head] if whole else []) for i in (1, 2))
     steps = np.diff(starts)
-    by_base = (
-        len(steps) and np.mean(steps == 1) > 0.5 and steps.all() and (ends != starts + 1).any()
-    )
+    # Deep coverage moves at every base too, but each of its rows ends by the start of the next.
+    tiled = (starts < ends)[:-1] & (ends[:-1] <= starts[1:])
+    by_base = len(steps) and np.mean(steps == 1) > 0.5 and steps.all() and np.mean(tiled) < 0.5
     numeric = [
         any(looks_like_number_or_failed(c) or c.lower() in MISSING - {"."} for c in table.column(i))
         for i in range(width)
