@@ -27,7 +27,7 @@ SHARED = "sklearn_segment._cyutility"  # Cython's own runtime, compiled once for
 
 # Optimizing takes most of the build, so it goes where the time is spent.
 HOT = ["general", "relaxed", "vector_layer", "rbf", "cpop", "arc_layer"]
-COLD = ["crops", "exact", "solver", "relay", "layer", "equal_means", "standing"]
+COLD = ["crops", "exact", "solver", "relay", "layer", "equal_means", "summits"]
 BASELINES = ["cdpa", "bottom_up"]
 LEVELS = dict.fromkeys(HOT, "-O3") | dict.fromkeys(COLD + BASELINES, "-O1")
 MACROS = [

@@ -11,6 +11,7 @@ LAYERS = [
     {"io", "plotting", "datasets"},
     {"_genome"},
     {"_estimators"},
+    {"_compat"},
     {"_problems"},
     {"penalty"},
     {"metrics"},

@@ -47,10 +47,23 @@ def _option(text: str) -> tuple[str, float | str]:
         return name, value
 
 
+def _fold(text: str) -> float | str:
+    try:
+        return text.lower() if text.lower() in ("auto", "none") else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not auto, none or a number") from None
+
+
 def _count(text: str) -> int:
     if text.isdecimal() and int(text) >= 1:
         return int(text)
     raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 up")
+
+
+def _whole(text: str) -> int:
+    if text.isdecimal():
+        return int(text)
+    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 up")
 
 
 def _probability(text: str) -> float:
@@ -221,6 +234,13 @@ def _add_model(command: argparse.ArgumentParser, changes: bool, peaks: bool) -> 
         add("--min-segment-length", type=int, metavar="N", help="in rows (default: 1)")
     if peaks:
         add("--broad", action="store_const", const=True, help="aim at broad domains")
+        add(
+            "--min-fold",
+            type=_fold,
+            metavar="F",
+            help="how many times its base a summit must be; none gives the model's own peaks "
+            "(default: auto)",
+        )
         add("--max-peaks", type=int, metavar="N", help="the most peaks in one signal")
         add("--rule", choices=["remove", "join", "ignore"], help="for peaks level with a neighbour")
         add("--edge-peaks", action="store_const", const=True, help="a peak may touch either end")
@@ -242,4 +262,7 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y")
     add("--missing", metavar="MARK", action="append", help="also means missing; may be repeated")
     add("--gaps", choices=["zero", "missing"], help="what lies between intervals")
-    add("--fragment-length", type=_count, metavar="N", help="extend single reads to this")
+    add("--fragment-length", type=_count, metavar="N", help="of single reads (default: estimated)")
+    add("--min-mapq", type=_whole, default=0, metavar="Q", help="leave out reads mapped less surely")
+    add("--keep-duplicates", action="store_true", help="of reads, whether marked or not")
+    add("--atac", action="store_true", help="pile up the cut sites at the ends of the fragments")

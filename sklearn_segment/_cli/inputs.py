@@ -93,6 +93,9 @@ def _read(path: str, arguments: Namespace) -> Iterator[Signal]:
         date_format=arguments.date_format,
         missing=arguments.missing or (),
         fragment_length=arguments.fragment_length,
+        min_mapq=arguments.min_mapq,
+        keep_duplicates=arguments.keep_duplicates,
+        atac=arguments.atac,
     )
     signals = read(gaps=arguments.gaps)
     first = list(islice(signals, 1))

@@ -22,6 +22,7 @@ from .store import Group
 _MODEL_OPTIONS = (
     *("loss", "dispersion", "outlier_threshold", "min_segment_length", "n_segments"),
     *("max_peaks", "rule", "edge_peaks", "broad", "nan_policy", "loss_options", "min_distance"),
+    "min_fold",
 )
 
 
@@ -118,4 +119,6 @@ def _model_options(arguments: Namespace) -> dict[str, Any]:
     options = {name: getattr(arguments, name) for name in _given(arguments, *_MODEL_OPTIONS)}
     if "loss_options" in options:
         options["loss_options"] = dict(options["loss_options"])
+    if options.get("min_fold") == "none":
+        options["min_fold"] = None
     return options

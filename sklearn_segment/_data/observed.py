@@ -20,6 +20,7 @@ class Observed:
     values : finite, and 1-D unless there are several columns
     weights : positive, or None if all are 1
     rows, positions : of each observed row in the signal
+    in_bases : whether the rows are runs at whole positions, as along a genome
     """
 
     def __init__(self, signal: Signal, nan_policy: str) -> None:
@@ -39,6 +40,7 @@ class Observed:
             self.positions = take(self.positions, self.rows)
             values, weights = values[keep], None if weights is None else weights[keep]
         self.values, self.weights = values, weights
+        self.in_bases = signal._is_runs and _are_whole(self.positions, signal._end)
         self._fingerprint: str | None = None
 
     def __len__(self) -> int:
@@ -52,11 +54,6 @@ class Observed:
     def is_runs(self) -> bool:
         """Whether each row is a run of one value, as long as its weight."""
         return self.signal._is_runs
-
-    @property
-    def in_bases(self) -> bool:
-        """Whether the rows are runs at whole positions, as along a genome."""
-        return self.is_runs and np.asarray(self.signal._end).dtype.kind == "i"
 
     def of_equal(self, signal: Signal) -> "Observed":
         """The same rows of a signal that has the same content."""
@@ -127,6 +124,13 @@ def as_distance(differences: np.ndarray) -> np.ndarray:
     if differences.dtype.kind == "m":
         return differences / np.timedelta64(1, "s")
     return differences.astype(np.float64)
+
+
+def _are_whole(positions: Positions, end: object) -> bool:
+    last = np.asarray(end)
+    if last.dtype.kind == "f":
+        return bool(last % 1 == 0 and (np.asarray(positions) % 1 == 0).all())
+    return last.dtype.kind == "i"
 
 
 def _usable_rows(values: np.ndarray, keep: np.ndarray | None, nan_policy: str) -> np.ndarray:

@@ -37,8 +37,13 @@ _SHARED = {
             Counts need not be whole numbers.
         broad : bool, default=False
             What ``penalty="auto"`` aims at: sharp peaks, as of transcription factors, H3K4me3 and
-            ATAC-seq, or broad domains, as of H3K36me3. Under ``"auto"`` and ``"learn"``, a mere
-            drift of the background is not reported as a peak.
+            ATAC-seq, or broad domains, as of H3K36me3.
+        min_fold : float, "auto" or None, default="auto"
+            Whether to report calls: the summits of the model that are this many times as high as
+            the background and as the valley towards any higher summit, each with its slopes.
+            ``"auto"`` makes calls under ``penalty="auto"``, with a fold of 2 (1.5 if `broad`) for
+            counts along a genome, and under ``"learn"``, which chooses it. A number makes calls
+            under any penalty. None always gives the model's own peaks, as in the papers.
         edge_peaks : bool, default=False
             Whether a signal may start or end inside a peak.
         """,

@@ -52,6 +52,7 @@ class LabeledPeakSegmenter(LabeledSegmenter, PeakSegmenter):
         features: Any = "auto",
         loss: str = "poisson",
         broad: bool = False,
+        min_fold: float | str | None = "auto",
         edge_peaks: bool = False,
         dispersion: float | str = "auto",
         loss_options: Mapping[str, Any] | None = None,
@@ -63,6 +64,7 @@ class LabeledPeakSegmenter(LabeledSegmenter, PeakSegmenter):
         self.features = features
         self.loss = loss
         self.broad = broad
+        self.min_fold = min_fold
         self.edge_peaks = edge_peaks
         self.dispersion = dispersion
         self.loss_options = loss_options
@@ -75,5 +77,5 @@ class LabeledPeakSegmenter(LabeledSegmenter, PeakSegmenter):
 
     def _twin(self) -> UpDownPeakSegmenter:
         twin = UpDownPeakSegmenter(**self.get_params(deep=False))
-        twin._widest_label = self._widest_label
+        twin._calling, twin._widest_label = self._calling, self._widest_label
         return twin

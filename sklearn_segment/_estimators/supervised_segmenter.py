@@ -90,6 +90,12 @@ class SupervisedSegmenter(LabelsAtPrediction):
         self.threshold = threshold
         self.n_jobs = n_jobs
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        inner = state.get("segmenter_")
+        if inner is not None and getattr(inner, "_widest_label", None) is not None:
+            inner._filters_drifts = True  # of format 2, whose classifier never saw calls
+
     def set_params(self, **params: Any) -> Self:
         """Set parameters. Those of a segmenter or classifier that is None go to the default one.
 

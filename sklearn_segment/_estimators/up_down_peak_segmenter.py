@@ -43,7 +43,8 @@ class UpDownPeakSegmenter(PeakSegmenter):
         :math:`K (1 + 4 \sqrt{1.1 + \log(n / K)})^2`.
     rule : {"remove", "join", "ignore"}, default="remove"
         What to do where neighbouring means are equal: drop the peak, join it with its neighbour,
-        or never select such a model.
+        or never select such a model. Where calls are made, as `min_fold` says, the first two are
+        the same.
     algorithm : {"auto", "pdpa", "cdpa"}, default="auto"
         ``"auto"`` is exact. The others are the paper's baselines: the optimum without the
         up-down constraint, and a quadratic heuristic with it.
@@ -73,6 +74,7 @@ class UpDownPeakSegmenter(PeakSegmenter):
         algorithm: str = "auto",
         loss: str = "poisson",
         broad: bool = False,
+        min_fold: float | str | None = "auto",
         edge_peaks: bool = False,
         dispersion: float | str = "auto",
         loss_options: Mapping[str, Any] | None = None,
@@ -89,6 +91,7 @@ class UpDownPeakSegmenter(PeakSegmenter):
         self.algorithm = algorithm
         self.loss = loss
         self.broad = broad
+        self.min_fold = min_fold
         self.edge_peaks = edge_peaks
         self.dispersion = dispersion
         self.loss_options = loss_options
@@ -115,6 +118,9 @@ class UpDownPeakSegmenter(PeakSegmenter):
         if self._is_by_size():
             return partial(PeaksBySize, settings=self._settings(self.rule), sizing=sizing)
         return partial(PenalizedPeaks, settings=self._settings(self.rule))
+
+    def _calls_by_default(self) -> bool:
+        return self.n_peaks is None and super()._calls_by_default()
 
     def _is_by_size(self) -> bool:
         sizing = Sizing(self.n_peaks, self.max_peaks, self.complexity, self.algorithm)

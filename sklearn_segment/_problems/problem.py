@@ -27,6 +27,7 @@ class Model(NamedTuple):
     means: np.ndarray | None = None  # where constraints keep them from being the plain means
     peaks: np.ndarray | None = None
     probabilities: np.ndarray | None = None  # of the peaks
+    backgrounds: np.ndarray | None = None  # of the peaks, if they are calls
 
 
 class LossChoice(NamedTuple):
@@ -124,7 +125,7 @@ class Problem(ABC):
         return self.solve(penalty)
 
     def reported(self, model: Model, penalty: float) -> Model:
-        """The model as it is predicted, which may be without some of its peaks."""
+        """The model as it is predicted, which may have calls in place of its own peaks."""
         return model
 
     def fixed_model(self) -> Model | None:
@@ -141,6 +142,10 @@ class Problem(ABC):
     @abstractmethod
     def auto_penalty(self) -> float:
         """A penalty that needs no labels, and follows the units of the data."""
+
+    def stored_auto_penalty(self, format: int) -> float:
+        """What "auto" was when a learned model of that format was stored, as it is a feature."""
+        return self.auto_penalty()
 
     def schwarz_penalty(self) -> float:
         """One for independent noise. It was "auto" in format 1, whose learned models read it."""

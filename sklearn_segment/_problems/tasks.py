@@ -43,7 +43,7 @@ def check_signals(samples: list[Sample], loss: LossChoice) -> None:
 
 def _choose(problem: Problem, penalty: float | str) -> tuple[Model, float | None]:
     if (model := problem.fixed_model()) is not None:
-        return model, None
+        return problem.reported(model, 0), None
     number = problem.penalty(penalty)
     return problem.reported(problem.choose(number), number), number
 
@@ -101,8 +101,11 @@ def error_curve(problem: Problem, labels: Labels, *, grid: np.ndarray | None) ->
 def features(problem: Problem, *, chosen: FeatureSet, search: Search | None = None) -> Row:
     """A signal's features, with those of its path. A search so far saves solves."""
     is_automatic = chosen.relative or (problem.finds_peaks and chosen.format > 1)
-    automatic = problem.auto_penalty if is_automatic else problem.schwarz_penalty
-    penalties = [automatic()] if chosen.with_path else []
+    penalties = []
+    if chosen.with_path:
+        penalties.append(
+            problem.stored_auto_penalty(chosen.format) if is_automatic else problem.schwarz_penalty()
+        )
     if chosen.counts:
         search = search or Search(problem.prober(NO_LABELS))
         penalties += onset_penalties(problem, search, chosen.counts)

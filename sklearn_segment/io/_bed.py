@@ -3,16 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from .._data.signal import Signal
-from ._bulk import NUMBERS, TEXT, as_text
+from ._bed_rows import Columns, bed_chunks
 from ._cells import Cells
 from ._columns import CONTIG, END, START
-from ._fragments import extended, pile_up
 from ._gaps import Track, check_intervals, refuse, signal_of, signals_of
+from ._reads.bed import BARCODE, read_fragments, read_pairs, strand_column
+from ._reads.coverage import coverage_of
+from ._reads.library import ReadOptions
 from ._sniff import (
     MISSING,
     is_directive,
@@ -24,11 +26,9 @@ from ._sniff import (
 from ._table import Table
 from ._text import FilePath, error_at, notes, read_blocks, stem_of
 
-_BARCODE = re.compile(r".*[ACGTN]{8,}(-\d+)?")
 _PEAK_FILE = re.compile(r"\.(narrow|broad|gapped)peak(\.\w+)?$", re.I)
 _REGIONS_FILE = re.compile(r"(^|[./\\])regions\.bed(\.\w+)?$")  # as mosdepth names it
-_LONGEST_PAIR = 2000  # of a fragment; beyond it the reads are of a rearrangement, or misplaced
-_Columns = dict[Any, np.ndarray]  # by number, with the line numbers under "line"
+_STRAY_OVERLAPS = 2  # among the first rows; so few are mistakes in a bedGraph
 
 
 def is_bed(table: Table, least_width: int = 4) -> bool:
@@ -54,7 +54,7 @@ def is_headed_fragments(table: Table) -> bool:
 
 
 def form_of(table: Table) -> str | None:
-    """Which of "bedGraph", "regions", "depth", "fragments" and "pairs" the rows are, if any."""
+    """One of "bedGraph", "regions", "depth", "fragments", "counted fragments" and "pairs"."""
     if not is_bed(table, 3):
         return None
     if table.width >= 6 and _are_pairs(table):
@@ -78,13 +78,13 @@ def form_of(table: Table) -> str | None:
         return "depth"
     if width in (4, 5) and numeric[-1] and _REGIONS_FILE.search(str(table.path)):
         return "regions"
-    if width == 4 and numeric[3] and _strand_column(table) is None:
-        return "bedGraph"
+    if width == 4 and numeric[3] and strand_column(table) is None:
+        return "counted fragments" if _are_counted_fragments(table, starts, ends) else "bedGraph"
     if not whole or table.delimiter not in "\t ":
         return None
     if width >= 6 and all(row[4].lstrip("-").isdigit() and row[5][-1:].isdigit() for row in head):
         return None
-    if width == 5 and numeric[4] and not _BARCODE.fullmatch(head[0][3]):
+    if width == 5 and numeric[4] and not BARCODE.fullmatch(head[0][3]):
         apart = not ((starts[1:] < ends[:-1]) & (steps >= 0)).any()
         named_alike = len(set(table.column(3))) < len(head)
         # Most reads have the best mapping quality, and depths are all different.
@@ -103,21 +103,27 @@ def _are_pairs(table: Table) -> bool:
     return 2 * sum(row[0] == row[3] for row in mapped) > len(mapped)
 
 
-def _strand_column(table: Table) -> int | None:
-    columns = (i for i in (5, 3) if i < table.width)
-    return next((i for i in columns if set(table.column(i)) <= {"+", "-"}), None)
+def _are_counted_fragments(table: Table, starts: np.ndarray, ends: np.ndarray) -> bool:
+    """As `uniq -c` leaves them. The rows of a bedGraph abut, and sliding windows move evenly."""
+    are_counts = all(cell.isdecimal() and int(cell) > 0 for cell in table.column(3))
+    if not are_counts or len(np.unique(np.diff(starts))) < len(starts) / 4:
+        return False
+    overlapping = (starts[1:] < ends[:-1]) & (starts[:-1] < ends[1:])
+    return bool(overlapping.sum() > max(_STRAY_OVERLAPS, (starts[1:] == ends[:-1]).sum()))
 
 
-def read_bed(
-    cells: Cells, form: str, gaps: str | None, fragment_length: int | None
-) -> Iterator[Signal]:
+def read_bed(cells: Cells, form: str, gaps: str | None, options: ReadOptions) -> Iterator[Signal]:
     path = cells.table.path
     if form == "depth":
         notes.info(f"{path}: the depth at positions that count from 1, as of samtools depth")
         return _depths(cells, gaps)
-    if form in ("fragments", "pairs"):
-        notes.info(f"{path}: the pile-up of its fragments")
-        return _paired_pile_ups(cells) if form == "pairs" else _pile_ups(cells, fragment_length)
+    if form == "pairs":
+        return coverage_of(path, partial(read_pairs, cells), options)
+    if form == "fragments":
+        return coverage_of(path, partial(read_fragments, cells, False), options)
+    if form == "counted fragments" and gaps is None:
+        notes.info(f"{path}: its rows overlap, so they are fragments with their counts (--gaps)")
+        return coverage_of(path, partial(read_fragments, cells, True), options)
     if form == "regions":
         gaps = gaps or "missing"
         notes.info(f"{path}: values in the last column, as of mosdepth; gaps are {gaps} (--gaps)")
@@ -129,35 +135,6 @@ def _tracks(cells: Cells, value: int, may_overlap: bool) -> Iterator[Track]:
         track = Track(name, part[1], part[2], part[value])
         check_intervals(cells.table.path, track, part.pop("line"), may_overlap)
         yield track
-
-
-def _pile_ups(cells: Cells, fragment_length: int | None) -> Iterator[Signal]:
-    path, strand = cells.table.path, _strand_column(cells.table) if fragment_length else None
-    if fragment_length and strand is None:
-        notes.info(f"{path}: rows without a strand keep their own length (--fragment-length)")
-    for name, part in _contigs(cells, {1: "start", 2: "end"}, [], strand):
-        starts, ends = part[1], part[2]
-        refuse(path, part["line"], ends <= starts, "the end is not after the start.")
-        if fragment_length and strand:
-            starts, ends = extended(starts, ends, part[strand] == "-", fragment_length)
-        yield pile_up(path, name, starts, ends)
-
-
-def _paired_pile_ups(cells: Cells) -> Iterator[Signal]:
-    path, n_pairs, n_kept = cells.table.path, 0, 0
-    places = {1: "start", 2: "end", 4: "mate's start", 5: "mate's end"}
-    for name, part in _contigs(cells, places, [], 3, mapped_only=True):
-        refuse(path, part["line"], part[2] <= part[1], "the end is not after the start.")
-        starts, ends = np.minimum(part[1], part[4]), np.maximum(part[2], part[5])
-        kept = (part[3] == name) & (ends - starts <= _LONGEST_PAIR)
-        n_pairs, n_kept = n_pairs + len(kept), n_kept + int(kept.sum())
-        if kept.any():
-            yield pile_up(path, name, starts[kept], ends[kept])
-    apart = f"on two contigs or over {_LONGEST_PAIR} bases apart"
-    if n_kept == 0:
-        raise error_at(path, None, f"all pairs are {apart}.")
-    if n_kept < n_pairs:
-        notes.info(f"{path}: left out {n_pairs - n_kept} of {n_pairs} pairs, {apart}")
 
 
 def _depths(cells: Cells, gaps: str | None) -> Iterator[Signal]:
@@ -178,54 +155,29 @@ def _depths(cells: Cells, gaps: str | None) -> Iterator[Signal]:
 
 
 def _contigs(
-    cells: Cells,
-    places: dict[int, str],
-    values: list[int],
-    text: int | None = None,
-    merge_runs: bool = False,
-    mapped_only: bool = False,
-) -> Iterator[tuple[str, _Columns]]:
-    table = cells.table
-    kinds = dict.fromkeys([*places, *values], NUMBERS) | dict.fromkeys({0, text or 0}, TEXT)
-    known: dict[str, int] = {}
-    parts: list[_Columns] = []
-    current, name = -1, ""
-    for lines, chunk in table.chunks(kinds, cells):
-        if mapped_only:
-            mapped = (as_text(chunk[0]) != ".") & (as_text(chunk[3]) != ".")
-            if not mapped.any():
-                continue
-            lines, chunk = lines[mapped], {i: np.asarray(c)[mapped] for i, c in chunk.items()}
-        cells.settle_decimal(chunk[i] for i in values)
-        part: _Columns = {i: cells.numbers(chunk[i], lines, "'value'") for i in values}
-        for i, title in places.items():
-            part[i] = cells.coordinates(chunk[i], lines, repr(title))
-            if part[i].dtype.kind != "i" or part[i].min() < 0:
-                odd = (part[i] < 0) | (part[i] % 1 != 0)
-                refuse(table.path, lines, odd, "positions must be whole numbers from 0 up.")
-        part["line"] = lines
-        if text is not None:
-            part[text] = as_text(chunk[text])
-        codes = cells.codes(chunk[0], known)
+    cells: Cells, places: dict[int, str], values: list[int], merge_runs: bool = False
+) -> Iterator[tuple[str, Columns]]:
+    names: list[str] = []
+    parts: list[Columns] = []
+    current = 0
+    for codes, part in bed_chunks(cells, names, places, values):
         bounds = [0, *(np.flatnonzero(codes[1:] != codes[:-1]) + 1).tolist(), len(codes)]
         for rows in map(slice, bounds, bounds[1:]):
             if (code := codes[rows.start]) != current:
-                if parts:
-                    yield name, _join(parts)
-                name = cells.name(as_text(chunk[0][rows][:1])[0], lines[rows.start])
+                yield names[current], _join(parts)
                 if code < current:
-                    raise table.error(
-                        lines[rows.start],
-                        f"{name} comes again after another contig. "
+                    raise cells.table.error(
+                        part["line"][rows.start],
+                        f"{names[code]} comes again after another contig. "
                         "Sort the file, as with sort -k1,1 -k2,2n.",
                     )
                 current = code
             some = {i: column[rows] for i, column in part.items()}
             parts.append(_as_runs(some, values) if merge_runs else some)
-    yield name, _join(parts)
+    yield names[current], _join(parts)
 
 
-def _as_runs(part: _Columns, values: list[int]) -> _Columns:
+def _as_runs(part: Columns, values: list[int]) -> Columns:
     """Neighbouring bases of equal depth as one row, so that a contig fits in memory."""
     differs = np.diff(part[1]) != 1
     for i in values:
@@ -234,7 +186,7 @@ def _as_runs(part: _Columns, values: list[int]) -> _Columns:
     return runs | {"end": part[1][np.append(differs, True)]}
 
 
-def _join(parts: list[_Columns]) -> _Columns:
+def _join(parts: list[Columns]) -> Columns:
     """Concatenate the parts, and empty the list so that their memory is freed."""
     if len(parts) == 1:
         return parts.pop()

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from ._text import Block
 # Not as categories, in which pandas would take the name 01 for a number.
 NUMBERS, TEXT = None, "text"
 Kinds = Mapping[int, str | None]
+T = TypeVar("T")
 
 _MOST_THREADS = 4
 reading_threads = ContextVar("reading_threads", default=-1)  # as n_jobs
@@ -28,9 +29,9 @@ _IS_EXACT = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
 _EXACT = {} if _IS_EXACT else {"float_precision": "round_trip"}
 
 
-def ahead(parse: Callable[[Block], Any], blocks: Iterable[Block]) -> Iterator[tuple[Block, Any]]:
+def ahead(parse: Callable[[T], Any], blocks: Iterable[T]) -> Iterator[tuple[T, Any]]:
     """Each block with what `parse` makes of it, in order, while threads go on with the next."""
-    pending: deque[tuple[Block, Future[Any]]] = deque()
+    pending: deque[tuple[T, Future[Any]]] = deque()
     if (n_threads := min(effective_n_jobs(reading_threads.get()), _MOST_THREADS)) == 1:
         yield from ((block, parse(block)) for block in blocks)
         return

@@ -17,9 +17,11 @@ from ._bed import form_of, is_headed_depth, is_headed_fragments, read_bed
 from ._binary_tables import is_parquet, open_blocks
 from ._cells import Cells
 from ._columns import KNOWN, POSITION, find
-from ._fragments import read_bam
 from ._gaps import signals_of
 from ._layout import Choices
+from ._reads.bam import read_bam
+from ._reads.coverage import coverage_of
+from ._reads.library import ReadOptions
 from ._sniff import periods_across
 from ._table import Table
 from ._tables import TableReader
@@ -43,6 +45,9 @@ def iter_signals(
     missing: str | Sequence[str] = (),
     gaps: str | None = None,
     fragment_length: int | None = None,
+    min_mapq: int = 0,
+    keep_duplicates: bool = False,
+    atac: bool = False,
 ) -> Iterator[Signal]:
     """Read the signals of a table, a genome track or a file of reads, one at a time.
 
@@ -81,7 +86,16 @@ def iter_signals(
         What lies between intervals. By default zeros in coverage, and no measurement in log ratios
         and other bins.
     fragment_length : int, optional
-        Extend single reads to this length, from their 5' ends.
+        Extend single reads to this length, from their 5' ends. By default it is estimated from the
+        shift between the two strands; if they show none, reads keep their own length.
+    min_mapq : int, default=0
+        Leave out reads with a lower mapping quality.
+    keep_duplicates : bool, default=False
+        By default reads that are marked as duplicates are left out, and so are identical ones
+        beyond the number that chance gives at their depth.
+    atac : bool, default=False
+        Cover the bases around each end of a fragment, where the transposase cut, and not the
+        fragment. They are `fragment_length` bases, by default 150.
 
     Yields
     ------
@@ -92,11 +106,13 @@ def iter_signals(
         check_gaps(gaps)
     if fragment_length is not None:
         check_scalar(fragment_length, "fragment_length", Integral, min_val=1)
+    check_scalar(min_mapq, "min_mapq", Integral, min_val=0)
+    of_reads = ReadOptions(fragment_length, min_mapq, keep_duplicates, atac)
     if (start := first_bytes(path)).startswith(_bigwig.MAGIC):
         yield from signals_of(path, _bigwig.read_bigwig(path), gaps)
         return
     if start.startswith(b"BAM\x01"):
-        yield from read_bam(path, fragment_length)
+        yield from coverage_of(path, read_bam, of_reads)
         return
     blocks = open_blocks(path, encoding)
     first = list(islice(blocks, 1))
@@ -108,7 +124,7 @@ def iter_signals(
     choices = Choices(name_column, position_column, _as_list(value_columns), weight_column)
     for form, has_form in [("depth", is_headed_depth), ("fragments", is_headed_fragments)]:
         if has_form(table) and not any(choices):
-            yield from read_bed(cells, form, gaps, fragment_length)
+            yield from read_bed(cells, form, gaps, of_reads)
             return
     if table.header is not None:
         periods = periods_across(table.header)
@@ -119,7 +135,7 @@ def iter_signals(
     elif any(choices):
         raise table.error(None, "there is no header, so columns cannot be chosen by name.")
     elif found := form_of(table):
-        yield from read_bed(cells, found, gaps, fragment_length)
+        yield from read_bed(cells, found, gaps, of_reads)
         return
     yield from TableReader(cells, choices, date_format, gaps, together).signals()
 

@@ -8,17 +8,16 @@ from .._numbers import median
 from ._fragment_noise import fragment_noise
 
 # The log likelihood that a peak must gain, in fragments.
-_SHARP, _BROAD = 18.0, 120.0
+SHARP_FRAGMENTS, BROAD_FRAGMENTS = 14.4, 120.0
 # Independent rows give chance more places to make a peak than overlapping fragments do.
 _INDEPENDENT = 22.0
 
 
-def peak_penalty(observed: Observed, variances: Variances, broad: bool) -> float | None:
-    """None if the signal moves too seldom to show its noise."""
+def peak_penalty(observed: Observed, variances: Variances, multiple: float) -> float | None:
+    """What `multiple` fragments gain; None if the signal moves too seldom to show its noise."""
     observed = observed.with_values(without_far_levels(observed.values))
     if (least := _least_clean_step(observed, variances)) is not None:
         return least / 8
-    multiple = _BROAD if broad else _SHARP
     if noise := fragment_noise(observed, variances):
         return max(multiple * noise.excess, _INDEPENDENT * noise.of_rows)
     area = _lone_fragment_area(observed)

@@ -11,7 +11,7 @@ from .._numbers import median
 
 SIZE_FEATURE = "n.loglog"
 AUTO_FEATURE = "auto_penalty.log"
-FORMAT = 2
+FORMAT = 3
 
 Row = dict[str, float]
 

@@ -46,6 +46,7 @@ class PeakCandidates(Candidates):
     def peaks_at(self, penalty: float, halvings: int) -> dict[str, np.ndarray]:
         model = self.problem.reported(self.problem.choose(penalty), penalty)
         assert model.peaks is not None
+        self.are_calls = model.backgrounds is not None
         marks = {"peak": model.peaks, "halvings": np.full(len(model.peaks), halvings)}
         return self.problem.describe_peaks(model) | marks
 
@@ -103,9 +104,10 @@ class PeakCandidates(Candidates):
         changes = np.setdiff1d(peaks, [0, n_rows])
         solution = Solution(0, changes, np.zeros(len(changes), dtype=bool))
         model = self.problem.constrained_model(solution, bool((peaks == 0).any()))
-        return self.problem.describe(
-            model._replace(peaks=peaks, probabilities=probabilities[kept]), None
-        )
+        model = model._replace(peaks=peaks, probabilities=probabilities[kept])
+        if self.are_calls:
+            model = model._replace(backgrounds=self.table["background"][kept])
+        return self.problem.describe(model, None)
 
     def surroundings(self, likely: np.ndarray) -> np.ndarray:
         first, stop = self.rows.T

@@ -1,24 +1,31 @@
 """What the peak problems share: flanks, the automatic penalty, and what is reported."""
 
-from typing import Any, NamedTuple
+from copy import copy
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from ..._data.contigs import with_flanks
-from ..._data.coordinates import search
 from ..._data.labels import NO_LABELS, Labels
 from ..._data.observed import Observed
 from ..._data.segmentation import Segmentation
 from ..._solvers.graph.builders import DOWN, UP, Solution
 from ..._solvers.graph.equal_means import fit_constrained
 from ..._solvers.losses.base import MeanLoss
-from ...penalty._automatic_peaks import peak_penalty
+from ...penalty._automatic_peaks import BROAD_FRAGMENTS, SHARP_FRAGMENTS, peak_penalty
 from ...penalty._block_noise import block_penalty
 from ..lazy import lazy
 from ..problem import LossChoice, Model, Problem
-from . import rules
+from . import rules, tables
 from .edges import END, START, without_sliver
-from .prominence import Prominence
+from .landscapes import ZeroRuns
+
+_SHARP_FRAGMENTS_IN_FORMAT_2 = 18.0
+
+
+class Caller(Protocol):
+    def call(self, problem: "PeakProblem", model: Model, penalty: float) -> Model:
+        """The model, with the peaks to report in place of its own."""
 
 
 class PeakSettings(NamedTuple):
@@ -26,7 +33,7 @@ class PeakSettings(NamedTuple):
     rule: str | None  # None if the peaks are the model's own, active constraints or not
     edge_peaks: bool
     broad: bool
-    prominence: Prominence | None  # None if every peak of the model is reported
+    caller: Caller | None  # None if the peaks of the model are reported
 
 
 class PeakProblem(Problem):
@@ -41,6 +48,7 @@ class PeakProblem(Problem):
         super().__init__(Observed(flanked, "omit") if self.flanked else observed, settings.loss)
         self.given, self.n_given = observed.signal, len(observed)
         self.labels, self.settings, self.rule = labels, settings, settings.rule
+        self.n_fragments = BROAD_FRAGMENTS if settings.broad else SHARP_FRAGMENTS
         self.room = (len(self.observed) + (1 if settings.edge_peaks else -1)) // 2  # for peaks
         # Labels may split runs, which must move neither a penalty nor an estimated dispersion.
         self.unsplit, self.unsplit_loss = self.observed, self.loss
@@ -54,7 +62,18 @@ class PeakProblem(Problem):
 
     @lazy
     def automatic(self) -> float:
-        penalty = peak_penalty(self.unsplit, self.unsplit_loss.variances, self.settings.broad)
+        return self.penalty_of_fragments(self.unsplit, self.n_fragments)
+
+    def stored_auto_penalty(self, format: int) -> float:
+        if format > 2:
+            return self.automatic
+        observed = copy(self.unsplit)  # whole numbers did not count as bases if they were floats
+        observed.in_bases &= np.asarray(observed.signal._end).dtype.kind == "i"
+        n_fragments = BROAD_FRAGMENTS if self.settings.broad else _SHARP_FRAGMENTS_IN_FORMAT_2
+        return self.penalty_of_fragments(observed, n_fragments)
+
+    def penalty_of_fragments(self, observed: Observed, n_fragments: float) -> float:
+        penalty = peak_penalty(observed, self.unsplit_loss.variances, n_fragments)
         return self.schwarz_penalty() if penalty is None else penalty / self.size_of_a_peak()
 
     def schwarz_penalty(self) -> float:
@@ -62,45 +81,20 @@ class PeakProblem(Problem):
         return block_penalty(loss.values, loss.weights, loss.variances) / self.size_of_a_peak()
 
     @lazy
-    def prominence(self) -> Prominence | None:
-        return self.settings.prominence and self.settings.prominence.on(self.observed, self.loss)
+    def zero_runs(self) -> ZeroRuns | None:
+        """None unless the rows are counts along a genome."""
+        if not (self.observed.in_bases and self.loss.nonnegative):
+            return None
+        return ZeroRuns(self.loss, self.automatic * self.size_of_a_peak() / self.n_fragments)
 
-    def reported(self, model: Model, penalty: float) -> Model:
-        if self.prominence is None:
+    def reported(self, model: Model, penalty: float, caller: Caller | None = None) -> Model:
+        if (caller := caller or self.settings.caller) is None:
             return model
         penalty *= self.size_of_a_peak()
         for side in (START, END) if self.settings.edge_peaks else ():
             wider = without_sliver(model, self.loss, side, penalty / 2)
             model = wider if wider and not self.statuses(self.labels, wider).any() else model
-        assert model.peaks is not None and model.means is not None
-        if len(model.peaks) == 0:
-            return model
-        kept = self.prominence.stand_out(
-            self.loss, self.bounds(model.changes), model.means, model.peaks, penalty
-        )
-        peaks = self.with_asked(model, kept) if len(self.labels) else model.peaks[kept]
-        return model._replace(peaks=peaks)
-
-    def with_asked(self, model: Model, kept: np.ndarray) -> np.ndarray:
-        """The peaks that are kept, and the highest of the others where a label needs more.
-
-        What only a label makes a peak may be a drift of any width, so it is cut to its labels.
-        """
-        assert model.peaks is not None and model.means is not None
-        heights = model.means[model.changes.searchsorted(model.peaks[:, 0], "right")]
-        asked = self.labels.take(self.labels.fewest > 0)
-        places = self.observed.signal._edges(self.events(model))
-        needed = asked.needed(places, kept, heights)
-        starts, ends = self.observed.stretches()
-        rows = np.column_stack(
-            [search(ends, asked.start, "right"), search(starts, asked.end, "left")]
-        )
-        hulls = np.tile([len(self.observed), 0], (len(kept), 1))
-        for first, stop, (low, high) in zip(*asked.locate(*places.T), rows, strict=True):
-            hulls[first:stop, 0] = np.minimum(hulls[first:stop, 0], low)
-            hulls[first:stop, 1] = np.maximum(hulls[first:stop, 1], high)
-        peaks = np.where(kept[:, None], model.peaks, model.peaks.clip(hulls[:, :1], hulls[:, 1:]))
-        return peaks[needed & (peaks[:, 0] < peaks[:, 1])]
+        return caller.call(self, model, penalty)
 
     def given_rows(self) -> np.ndarray:
         """The range of the problem's rows that lie between the flanks."""
@@ -123,8 +117,11 @@ class PeakProblem(Problem):
 
     def describe_peaks(self, model: Model) -> dict[str, np.ndarray]:
         assert model.peaks is not None
-        bounds = np.union1d(self.bounds(model.changes), model.peaks)
-        table = rules.peak_table(self.observed, self.loss, bounds, model.peaks)
+        if model.backgrounds is None:
+            bounds = np.union1d(self.bounds(model.changes), model.peaks)
+            table = tables.against_flanks(self.observed, self.loss, bounds, model.peaks)
+        else:
+            table = tables.of_calls(self.observed, self.loss, model.peaks, model.backgrounds)
         return (
             table if model.probabilities is None else table | {"probability": model.probabilities}
         )
@@ -132,7 +129,8 @@ class PeakProblem(Problem):
     def constrained_model(self, found: Solution, in_peak: bool = False) -> Model:
         """The model of the solver's changes, whose first segment may be `in_peak`."""
         meant = rules.alternating(len(found.changes) + 1, in_peak)
-        loss, means = fit_constrained(self.loss, found, np.where(meant[1:], UP, DOWN))
+        directions = np.where(meant[1:], UP, DOWN).astype(np.int64)
+        loss, means = fit_constrained(self.loss, found, directions)
         return self.with_peaks(Model(found.changes, loss, 0, means), meant)
 
     def with_peaks(self, model: Model, meant: np.ndarray) -> Model:

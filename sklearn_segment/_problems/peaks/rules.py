@@ -2,10 +2,6 @@
 
 import numpy as np
 
-from ..._data.coordinates import take
-from ..._data.observed import Observed
-from ..._solvers.losses.base import MeanLoss
-
 
 def alternating(n_segments: int, starts_in_peak: bool) -> np.ndarray:
     """Which segments the up-down model means as peaks."""
@@ -42,29 +38,3 @@ def peak_rows(bounds: np.ndarray, in_peak: np.ndarray) -> np.ndarray:
     """The (start, end) boundaries of each run of peak segments."""
     padded = np.concatenate([[False], in_peak, [False]])
     return bounds[padded[1:] != padded[:-1]].reshape(-1, 2)
-
-
-def peak_table(
-    observed: Observed, loss: MeanLoss, bounds: np.ndarray, peaks: np.ndarray
-) -> dict[str, np.ndarray]:
-    """What `Segmentation.peaks_to_frame` shows, in the signal's rows."""
-    weights = np.ones(len(observed)) if observed.weights is None else observed.weights
-    # Padded with an empty segment at each end, for the flanks of a peak at an edge.
-    weight = np.pad(np.add.reduceat(weights, bounds[:-1]), 1)
-    total = np.pad(np.add.reduceat(weights * observed.values, bounds[:-1]), 1)
-    first, stop = bounds.searchsorted(peaks).T + 1
-    inner = np.column_stack([first, stop]).ravel()
-    peak_weight, peak_total = (np.add.reduceat(part, inner)[::2] for part in (weight, total))
-    flank_weight, flank_total = weight[first - 1] + weight[stop], total[first - 1] + total[stop]
-    height = peak_total / peak_weight
-    background = np.divide(flank_total, flank_weight, out=height.copy(), where=flank_weight > 0)
-    common = (peak_total + flank_total) / (peak_weight + flank_weight)
-    summits = [start + np.argmax(observed.values[start:end]) for start, end in peaks]
-    return {
-        "rows": observed.signal_rows(peaks),
-        "summit": take(observed.rows, np.array(summits, dtype=np.int64)),
-        "height": height,
-        "background": background,
-        "score": peak_weight * loss.divergences(height, common)
-        + flank_weight * loss.divergences(background, common),
-    }

@@ -1,0 +1,1 @@
+"""What only models that were stored by earlier releases still need."""
