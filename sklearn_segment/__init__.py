@@ -48,6 +48,7 @@ _HOMES = {
 }
 _MODULES = (
     "datasets",
+    "genomics",
     "io",
     "labeling",
     "metrics",

@@ -8,8 +8,8 @@ import sklearn_segment
 LAYERS = [
     {"_cli"},
     {"labeling"},
+    {"genomics"},
     {"io", "plotting", "datasets"},
-    {"_genome"},
     {"_estimators"},
     {"_compat"},
     {"_problems"},

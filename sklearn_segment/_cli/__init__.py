@@ -39,6 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     notes.setLevel(logging.INFO)
     try:
         with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)  # they are advice, and never stop a run
             warnings.showwarning = lambda message, *_, **__: _report("warning", message)
             # Imported only now, so that --help needs none of scikit-learn.
             name = arguments.command if arguments.command in ("evaluate", "label") else "segment"

@@ -1,6 +1,7 @@
 """The command's arguments."""
 
 import argparse
+from collections.abc import Callable
 from typing import Any, NoReturn
 
 from .. import __version__
@@ -145,6 +146,7 @@ def _add_genome(command: argparse.ArgumentParser, peaks: bool) -> None:
     add("--exclude", metavar="BED", help=f"leave out the {left_out} these regions")
     if not peaks:
         command.set_defaults(control=[], max_q=None, consensus=None, min_samples=None)
+        command.set_defaults(pool=False, count_in=None)
         add = command.add_argument
         add("--n-segments", type=_count, metavar="N", help="in each signal, in place of a penalty")
         add(
@@ -166,6 +168,19 @@ def _add_genome(command: argparse.ArgumentParser, peaks: bool) -> None:
         )
         return
     command.set_defaults(intervals=None)
+    _add_control(add)
+    add("--pool", action="store_true", help="add the files up to one sample, and the controls too")
+    add("--consensus", metavar="FILE", help="write the shared peaks, with each sample's counts")
+    add("--min-samples", type=_count, metavar="N", help="that must share a peak (default: 2)")
+    add(
+        "--count-in",
+        metavar="BED",
+        help="count each sample's fragments in these regions: into --consensus, or else in place "
+        "of the peaks",
+    )
+
+
+def _add_control(add: Callable[..., Any]) -> None:
     add(
         "--control",
         metavar="FILE",
@@ -173,9 +188,7 @@ def _add_genome(command: argparse.ArgumentParser, peaks: bool) -> None:
         default=[],
         help="test the peaks against it; give one for all files, or one for each",
     )
-    add("--max-q", type=_probability, metavar="Q", help="with a control (default: 0.05)")
-    add("--consensus", metavar="FILE", help="write the shared peaks, with each sample's counts")
-    add("--min-samples", type=_count, metavar="N", help="that must share a peak (default: 2)")
+    add("--max-q", type=_probability, metavar="Q", help="of a peak (default: 0.05 with a control)")
 
 
 def _add_page(command: argparse.ArgumentParser) -> None:
@@ -183,6 +196,8 @@ def _add_page(command: argparse.ArgumentParser) -> None:
     add("signals", nargs="+", help=SIGNALS_HELP)
     add("--labels", metavar="FILE", required=True, help="where each edit is saved; it may be new")
     add("--peaks", action="store_true", help="label peaks, and not changes")
+    _add_control(add)
+    add("--exclude", metavar="BED", help="leave out the peaks that overlap these regions")
     add("--port", type=int, default=0, metavar="N", help="on loopback (default: any that is free)")
     add("--no-browser", action="store_true", help="only print the address")
 
@@ -262,7 +277,11 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y")
     add("--missing", metavar="MARK", action="append", help="also means missing; may be repeated")
     add("--gaps", choices=["zero", "missing"], help="what lies between intervals")
+    add("--bins-from", type=int, choices=[0, 1], help="what the bins of a table count from")
+    add("--keep-outliers", action="store_true", help="let one bin of log ratios be a segment")
     add("--fragment-length", type=_count, metavar="N", help="of single reads (default: estimated)")
-    add("--min-mapq", type=_whole, default=0, metavar="Q", help="leave out reads mapped less surely")
+    add(
+        "--min-mapq", type=_whole, default=0, metavar="Q", help="leave out reads mapped less surely"
+    )
     add("--keep-duplicates", action="store_true", help="of reads, whether marked or not")
     add("--atac", action="store_true", help="pile up the cut sites at the ends of the fragments")

@@ -15,15 +15,18 @@ from .._data.label_forms import parse_labels
 from .._data.samples import object_array
 from .._estimators.supervised_segmenter import SupervisedSegmenter
 from ..datasets import fetch_lopart, make_changepoints, make_peaks
+from ..genomics._fitting import labeled_signals
+from ..genomics._store import Store
 from ..metrics import label_errors
 from ..model_selection import one_label_per_sample
 from . import inputs
 from .models import make_segmenter
-from .store import Store
 
 
 def evaluate(arguments: Namespace) -> None:
-    X, y = _read(arguments)
+    X, y, skips_missing = _read(arguments)
+    if skips_missing:
+        arguments = Namespace(**vars(arguments) | {"nan_policy": "omit"})
     peaks, by_label = parse_labels(y[0]).about_peaks, arguments.hold_out == "labels"
     if by_label:
         X, y, _ = one_label_per_sample(X, y)
@@ -50,23 +53,27 @@ def _models(arguments: Namespace, peaks: bool, labeled: bool) -> Iterator[tuple[
         yield "supervised", SupervisedSegmenter(make_segmenter(arguments, "learn", peaks, labeled))
 
 
-def _read(arguments: Namespace) -> tuple[np.ndarray, ...]:
+def _read(arguments: Namespace) -> tuple[np.ndarray, np.ndarray, bool]:
+    """The signals, their labels, and whether they have probes without a value to skip."""
     files = [arguments.signals, arguments.labels]
     if any(files) if arguments.dataset else not all(files):
         raise ValueError("Give a file of signals with --labels, or else --dataset.")
     if arguments.dataset == "lopart":
         data = fetch_lopart()
-        return data.data, data.target
+        return data.data, data.target, False
     if arguments.dataset == "simulated-artefacts":
-        return make_changepoints(60, artefacts=3, random_state=0)
+        X, y = make_changepoints(60, artefacts=3, random_state=0)
+        return X, y, False
     if arguments.dataset:
-        return (make_changepoints if arguments.dataset == "simulated" else make_peaks)(
+        X, y = (make_changepoints if arguments.dataset == "simulated" else make_peaks)(
             random_state=0
         )
+        return X, y, False
     with TemporaryFile() as file:
-        groups = inputs.read_groups(arguments.signals, arguments, Store(file))
-        labeled = inputs.labeled_signals(groups, inputs.read_labels(groups, arguments))
-        return tuple(map(object_array, zip(*labeled, strict=True)))
+        groups = inputs.reader(arguments, Store(file)).read(arguments.signals)
+        labeled = labeled_signals(groups, inputs.read_labels(groups, arguments))
+        X, y = map(object_array, zip(*labeled, strict=True))
+        return X, y, any(group.skips_missing for group in groups)
 
 
 def _splits(y: np.ndarray, arguments: Namespace) -> list[Any]:

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from .._genome.intervals import union
+from .._data.intervals import union
+from ..genomics._calls import Call, Caller
+from ..genomics._fitting import LabelTables
+from ..io._write import peak_names
+from ..plotting import SegmentationDisplay
 from ..plotting._base import require_matplotlib
 from ..plotting._genome import draw_genome
-from .calls import Call
-from .regions import Regions
-from .store import Entry
 
 MOST_PANELS = 6
 _MOST_CONTIGS = 100
@@ -22,25 +23,26 @@ _LEAST_VISIBLE_SHARE = 0.01  # of a signal, for its labels to be seen without a 
 
 def draw(
     calls: Sequence[Call],
-    labels: dict[Entry, Any],
-    regions: Regions,
-    level: float | None,
+    labels: LabelTables,
+    caller: Caller,
+    name_samples: bool,
     path: Path,
 ) -> None:
     """A panel for each sample or signal and, in the room that is left, for groups of labels."""
+    regions, draw_signal = caller.regions, partial(_draw_signal, caller, name_samples)
     panels: list[Callable[[Any], Any]] = []
     closer: list[Callable[[Any], Any]] = []
     for _, contigs in groupby((call for call in calls if call.drawn), lambda call: call.group):
         own = list(contigs)
         limits = regions.limits_in(own[0].entry.head)
         if len(own) == 1:
-            panels.append(partial(_draw_signal, own[0], labels.get(own[0].entry), limits, level))
+            panels.append(partial(draw_signal, own[0], labels.get(own[0].entry), limits))
         else:
             panels.append(partial(_draw_sample, own))
         for call in own if limits is None else ():
             table = labels.get(call.entry)
             for window in _label_windows(call, table, alone=len(own) == 1):
-                closer.append(partial(_draw_signal, call, table, window, level))
+                closer.append(partial(draw_signal, call, table, window))
     if not panels:
         raise ValueError(f"--region {regions.text} holds no row to draw.")
     panels = (panels + closer)[:MOST_PANELS]
@@ -53,11 +55,20 @@ def draw(
     pyplot.close(figure)
 
 
-def _draw_signal(call: Call, labels: Any, region: Any, level: float | None, ax: Any) -> None:
+def _draw_signal(
+    caller: Caller, name_samples: bool, call: Call, labels: Any, region: Any, ax: Any
+) -> None:
     result = call.result()
     if region is not None and result._within(*region) is None:
         region = None
-    result.plot(labels, region=region, intervals=level, ax=ax)
+    SegmentationDisplay(
+        result,
+        labels=labels,
+        region=region,
+        intervals=caller.intervals,
+        control=caller.controls.along(call.group, result.signal) if caller.controls else None,
+        peak_names=None if result.peaks is None else peak_names(call.report, name_samples),
+    ).plot(ax)
 
 
 def _draw_sample(calls: list[Call], ax: Any) -> None:

@@ -4,11 +4,9 @@ import pickle
 import warnings
 from argparse import Namespace
 from collections.abc import Iterable
-from copy import copy
 from pathlib import Path
 from typing import Any
 
-from .._data.signal import Signal
 from .._estimators.continuous_piecewise_linear import ContinuousPiecewiseLinear
 from .._estimators.labeled_optimal_partitioning import LabeledOptimalPartitioning
 from .._estimators.labeled_peak_segmenter import LabeledPeakSegmenter
@@ -17,7 +15,7 @@ from .._estimators.segment_neighborhood import SegmentNeighborhood
 from .._estimators.supervised_segmenter import SupervisedSegmenter
 from .._estimators.up_down_peak_segmenter import UpDownPeakSegmenter
 from .._solvers.registry import LOSSES
-from .store import Group
+from ..genomics._fitting import solver_of
 
 _MODEL_OPTIONS = (
     *("loss", "dispersion", "outlier_threshold", "min_segment_length", "n_segments"),
@@ -66,6 +64,8 @@ def load_segmenter(arguments: Namespace, peaks: bool) -> Any:
     if finds_peaks != peaks:
         raise ValueError(f"{arguments.model} is not a model for {arguments.command}.")
     solver_of(model).set_params(n_jobs=arguments.jobs, verbose=0)
+    if arguments.nan_policy:
+        solver_of(model).set_params(nan_policy=arguments.nan_policy)
     if arguments.no_constraints and hasattr(solver_of(model), "_labels"):
         solver_of(model)._labels = {}
     if not isinstance(model, SupervisedSegmenter):
@@ -76,35 +76,11 @@ def load_segmenter(arguments: Namespace, peaks: bool) -> Any:
     return model
 
 
-def fitted_to(model: Any, group: Group, signal: Signal) -> Any:
-    """A scaffold that is too short for what the genome is asked gets what fits in it."""
-    solver = solver_of(model)
-    length, count = (getattr(solver, n, 0) or 1 for n in ("min_segment_length", "n_segments"))
-    if length * count == 1 or len(group.entries) == 1:
-        return model
-    n_rows = int(signal._counted().sum())
-    if count > 1 and solver.loss != "auto":
-        start = solver._read([signal])[0][0].observed.some(slice(2))
-        length = max(length, solver._loss_choice().on(start).min_rows)
-    if not n_rows < length * count <= max(entry.n_rows for entry in group.entries):
-        return model
-    smaller = copy(model)
-    if solver is not model:
-        smaller.segmenter_ = copy(solver)
-    solver_of(smaller).set_params(min_segment_length=min(length, n_rows))
-    return smaller.set_params(n_segments=max(n_rows // length, 1)) if count > 1 else smaller
-
-
 def obeys(arguments: Namespace, labels: Any) -> bool:
     """Lines that meet only learn their penalty from labels."""
     return bool(labels) and not (
         arguments.no_constraints or getattr(arguments, "continuous", False)
     )
-
-
-def solver_of(model: Any) -> Any:
-    """The segmenter that has the loss and its settings."""
-    return getattr(model, "segmenter_", model)
 
 
 def as_flags(names: Iterable[str]) -> str:

@@ -5,11 +5,11 @@ from typing import Any
 from .._data.signal import Signal
 from .._estimators.suggestions import as_table, most_telling
 from .._problems.candidates.tasks import Doubts
+from ..genomics._fitting import fitted_to
+from ..genomics._regions import Regions
+from ..genomics._store import Entry, Group
 from ..io._labels import one_based_shifts
 from ..io._write import guarded
-from .models import fitted_to
-from .regions import Regions
-from .store import Entry, Group
 
 _N_SUGGESTED = 20
 
@@ -24,8 +24,8 @@ def suggested_labels(
         entries = list(filter(regions.holds, group.entries))
         for entry, signal in zip(entries, group.signals(entries), strict=True):
             own = _doubts(fitted_to(model, group, signal), signal, labels.get(entry))
-            own = Doubts(*(each[regions.allow(signal, own.regions)] for each in own))
-            doubts[len(heads)] = own
+            allowed = regions.shows(signal, own.regions) & regions.spares(signal, own.regions)
+            doubts[len(heads)] = Doubts(*(each[allowed] for each in own))
             heads.append(entry.head)
     found = most_telling(doubts, _N_SUGGESTED)
     for i, region, _ in found:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .observed import as_distance
+from .peak_shapes import peak_shapes
 from .public import exported_from
 from .signal import Signal
 
@@ -139,13 +140,15 @@ class Segmentation:
             columns["in_peak"] = edges_passed % 2 == 1
         return columns
 
-    def peaks_to_frame(self, *, enrichment: bool = False) -> pd.DataFrame:
+    def peaks_to_frame(self, *, enrichment: bool = False, shape: bool = False) -> pd.DataFrame:
         """A row per peak: ``start``, ``end``, ``summit``, ``height``, ``background``, ``score``.
 
-        The summit is the middle of the peak's highest row. The height is its mean, and the
-        background is that of the segment on each side. The score, to rank by, is how much the
-        loss would rise if the peak and that background shared one mean. A supervised model adds
-        ``probability``.
+        The summit is the middle of the peak's highest row. The height is its mean. The score, to
+        rank by, is how much the loss would rise if the peak were at its background. A supervised
+        model adds ``probability``.
+
+        Where no calls are made (see the segmenter's ``min_fold``), the background is that of the
+        segment on each side, and the score is for sharing one mean with them.
 
         Parameters
         ----------
@@ -153,8 +156,15 @@ class Segmentation:
             Whether to add ``fold_enrichment``: the height over the background, or over the mean of
             all that is not peak if that is more. Where both are 0 it is over the mean of the
             signal. It is NaN for a signal that is all peak, or has negative values.
+        shape : bool, default=False
+            Whether to add ``area`` and ``width_at_half_height``, both above the background and in
+            the units of the positions, or in seconds.
         """
-        return pd.DataFrame(self._peak_columns(enrichment))
+        return pd.DataFrame(self._peak_columns(enrichment) | (self._shapes() if shape else {}))
+
+    def _shapes(self) -> dict[str, np.ndarray]:
+        assert self._peaks is not None
+        return peak_shapes(self.signal, self._peaks)
 
     def _peak_columns(self, enrichment: bool) -> dict[str, np.ndarray]:
         if self._peaks is None:

@@ -60,7 +60,7 @@ class PenalizedSegmenter(ExactSegmenter):
             For many signals, an array of them.
         """
         penalties = self._apply(tasks.penalty_of, X)
-        return penalties.astype(float) if isinstance(penalties, np.ndarray) else penalties
+        return penalties.astype(float) if isinstance(penalties, np.ndarray) else float(penalties)
 
     def _learns(self) -> bool:
         """Check `penalty`, and tell whether it is one to learn."""

@@ -30,6 +30,10 @@ class Model(NamedTuple):
     backgrounds: np.ndarray | None = None  # of the peaks, if they are calls
 
 
+class AutomaticPenalty(float):
+    """The number that "auto" stood for, which may be that of a whole sample. Users get floats."""
+
+
 class LossChoice(NamedTuple):
     """The name of a loss, and the options that were given, of which it takes its own."""
 
@@ -121,7 +125,7 @@ class Problem(ABC):
         """The model that a penalty from 0 to infinity selects."""
 
     def choose(self, penalty: float) -> Model:
-        """The model to predict with. It differs only where `solve` keeps to a few sizes."""
+        """The model to predict with. It may have more sizes to choose from, or cleaner values."""
         return self.solve(penalty)
 
     def reported(self, model: Model, penalty: float) -> Model:
@@ -157,8 +161,10 @@ class Problem(ABC):
 
     def penalty(self, penalty: float | str) -> float:
         """The number that a `penalty` parameter stands for."""
-        if penalty in ("auto", "schwarz"):
-            return float(self.auto_penalty() if penalty == "auto" else self.schwarz_penalty())
+        if penalty == "auto" or isinstance(penalty, AutomaticPenalty):
+            return AutomaticPenalty(self.auto_penalty() if penalty == "auto" else penalty)
+        if penalty == "schwarz":
+            return float(self.schwarz_penalty())
         return math.log(self.n_given) if penalty == "bic" else float(penalty)
 
     def events(self, model: Model) -> np.ndarray:

@@ -45,7 +45,7 @@ def _choose(problem: Problem, penalty: float | str) -> tuple[Model, float | None
     if (model := problem.fixed_model()) is not None:
         return problem.reported(model, 0), None
     number = problem.penalty(penalty)
-    return problem.reported(problem.choose(number), number), number
+    return problem.reported(problem.choose(number), number), float(number)
 
 
 def predict(problem: Problem, penalty: float | str) -> np.ndarray:
@@ -104,7 +104,9 @@ def features(problem: Problem, *, chosen: FeatureSet, search: Search | None = No
     penalties = []
     if chosen.with_path:
         penalties.append(
-            problem.stored_auto_penalty(chosen.format) if is_automatic else problem.schwarz_penalty()
+            problem.stored_auto_penalty(chosen.format)
+            if is_automatic
+            else problem.schwarz_penalty()
         )
     if chosen.counts:
         search = search or Search(problem.prober(NO_LABELS))

@@ -195,9 +195,9 @@ def _join(parts: list[Columns]) -> Columns:
     return whole
 
 
-def read_intervals(path: FilePath, encoding: str | None) -> dict[str, np.ndarray]:
-    """The (n, 2) starts and ends on each contig of a BED file, which need not be sorted."""
-    found: dict[str, list[tuple[int, int]]] = {}
+def read_intervals(path: FilePath, encoding: str | None) -> list[tuple[str, int, int, str | None]]:
+    """The contig, start, end and any name of each row of a BED file, which need not be sorted."""
+    found: list[tuple[str, int, int, str | None]] = []
     for block in read_blocks(path, encoding):
         for line, text in enumerate(block.lines(), block.first_line):
             contig, *numbers = text.split()[:3] or ["#"]
@@ -207,5 +207,6 @@ def read_intervals(path: FilePath, encoding: str | None) -> dict[str, np.ndarray
             whole = len(numbers) == 2 and all(map(str.isdecimal, numbers))
             if not (whole and int(numbers[0]) <= int(numbers[1]) < 2**63):
                 raise error_at(path, line, "a BED row needs a contig, a start, and then an end.")
-            found.setdefault(contig, []).append((int(numbers[0]), int(numbers[1])))
-    return {contig: np.array(rows, dtype=np.int64) for contig, rows in found.items()}
+            name = next(iter(text.split("\t" if text.count("\t") > 2 else None)[3:]), None)
+            found.append((contig, int(numbers[0]), int(numbers[1]), name))
+    return found

@@ -1,6 +1,8 @@
-"""Reading bigWig files, through pybigtools."""
+"""Reading and writing bigWig files, through pybigtools."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -26,3 +28,26 @@ def read_bigwig(path: FilePath) -> Iterator[Track]:
             raise
         except BaseException as error:  # a panic in Rust is no Exception
             raise error_at(path, None, f"the bigWig is truncated or damaged ({error}).") from None
+
+
+def as_bigwig(tracks: Sequence[dict[str, np.ndarray]], lengths: Sequence[float | None]) -> bytes:
+    """Of tables with `contig`, `start`, `end` and `mean`. A contig whose length is not known ends
+    with its last row."""
+    pybigtools = require("pybigtools", "Writing bigWig")
+    by_name, sizes = {}, {}
+    for track, length in zip(tracks, lengths, strict=True):
+        if len(track["contig"]):
+            if (name := track["contig"][0]) in by_name:
+                raise ValueError(f"A bigWig holds each contig once, but two signals are on {name}.")
+            by_name[name] = track
+            sizes[name] = int(max(track["end"][-1], length if length and length < np.inf else 0))
+    if not 0 < max(sizes.values(), default=0) < 2**32:
+        raise ValueError("A bigWig needs some rows, at positions under 2**32; use bedGraph.")
+    rows = (
+        row
+        for name in sorted(by_name)
+        for row in zip(*(column.tolist() for column in by_name[name].values()), strict=True)
+    )
+    with TemporaryDirectory() as folder:  # it writes only to a name that ends in .bw
+        pybigtools.open(str(path := Path(folder, "fit.bw")), "w").write(sizes, rows)
+        return path.read_bytes()

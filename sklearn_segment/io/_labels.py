@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._data.intervals import bare_contig
 from .._data.label_forms import parse_table
 from .._data.samples import object_array
 from .._data.signal import Signal
-from .._genome.intervals import bare_contig
 from ._label_rows import Layout, read_label_rows
 from ._sniff import looks_numeric
 from ._text import FilePath, error_at, notes
@@ -70,11 +70,11 @@ class LabelFile:
     def __init__(
         self,
         path: FilePath,
-        one_based: bool,
-        name_column: str | None,
-        encoding: str | None,
-        decimal: str | None,
-        date_format: str | None,
+        one_based: bool = False,
+        name_column: str | None = None,
+        encoding: str | None = None,
+        decimal: str | None = None,
+        date_format: str | None = None,
     ) -> None:
         self.path = path
         rows = read_label_rows(path, name_column, encoding, decimal, date_format)

@@ -24,7 +24,7 @@ from ._reads.coverage import coverage_of
 from ._reads.library import ReadOptions
 from ._sniff import periods_across
 from ._table import Table
-from ._tables import TableReader
+from ._tables import TableOptions, TableReader
 from ._text import FilePath, first_bytes
 from ._times import is_date
 from ._wig import is_wig, read_wig
@@ -48,6 +48,8 @@ def iter_signals(
     min_mapq: int = 0,
     keep_duplicates: bool = False,
     atac: bool = False,
+    bins_from: int | None = None,
+    keep_outliers: bool = False,
 ) -> Iterator[Signal]:
     """Read the signals of a table, a genome track or a file of reads, one at a time.
 
@@ -96,6 +98,12 @@ def iter_signals(
     atac : bool, default=False
         Cover the bases around each end of a fragment, where the transposase cut, and not the
         fragment. They are `fragment_length` bases, by default 150.
+    bins_from : {0, 1}, optional
+        Whether the bins of a table count from 0, as in BED, or from 1 and include their ends. By
+        default from 1 if most of them start one after the end of the one before.
+    keep_outliers : bool, default=False
+        By default, in log ratios along a genome, ``penalty="auto"`` makes no segment of a lone
+        outlying bin, and no change within a stretch that has no reads.
 
     Yields
     ------
@@ -108,6 +116,26 @@ def iter_signals(
         check_scalar(fragment_length, "fragment_length", Integral, min_val=1)
     check_scalar(min_mapq, "min_mapq", Integral, min_val=0)
     of_reads = ReadOptions(fragment_length, min_mapq, keep_duplicates, atac)
+    if bins_from not in (None, 0, 1):
+        raise ValueError(f"bins_from must be 0, 1 or None; got {bins_from!r}.")
+    cell_options = encoding, decimal, _as_list(missing), header
+    choices = Choices(name_column, position_column, _as_list(value_columns), weight_column)
+    table_options = TableOptions(choices, date_format, gaps, together, bins_from)
+    for signal in _signals_of(path, *cell_options, table_options, of_reads):
+        is_bins = signal.contig is not None and signal._zero_until is None
+        yield signal._with(_has_artefacts=True) if is_bins and not keep_outliers else signal
+
+
+def _signals_of(
+    path: FilePath,
+    encoding: str | None,
+    decimal: str | None,
+    missing: Sequence[str],
+    header: bool,
+    options: TableOptions,
+    of_reads: ReadOptions,
+) -> Iterator[Signal]:
+    choices, date_format, gaps, together, _ = options
     if (start := first_bytes(path)).startswith(_bigwig.MAGIC):
         yield from signals_of(path, _bigwig.read_bigwig(path), gaps)
         return
@@ -120,8 +148,7 @@ def iter_signals(
         yield from signals_of(path, read_wig(path, chain(first, blocks)), gaps)
         return
     table = Table(path, chain(first, blocks), KNOWN, header or is_parquet(start))
-    cells = Cells(table, decimal, _as_list(missing))
-    choices = Choices(name_column, position_column, _as_list(value_columns), weight_column)
+    cells = Cells(table, decimal, missing)
     for form, has_form in [("depth", is_headed_depth), ("fragments", is_headed_fragments)]:
         if has_form(table) and not any(choices):
             yield from read_bed(cells, form, gaps, of_reads)
@@ -130,14 +157,14 @@ def iter_signals(
         periods = periods_across(table.header)
         runs_down = periods and (find(table, POSITION) is not None or is_date(table.head[0][0]))
         if periods and not (runs_down or together or any(choices[1:])):
-            yield from read_across(cells, periods, name_column, date_format)
+            yield from read_across(cells, periods, choices.name, date_format)
             return
     elif any(choices):
         raise table.error(None, "there is no header, so columns cannot be chosen by name.")
     elif found := form_of(table):
         yield from read_bed(cells, found, gaps, of_reads)
         return
-    yield from TableReader(cells, choices, date_format, gaps, together).signals()
+    yield from TableReader(cells, options).signals()
 
 
 def _as_list(names: str | Sequence[str] | None) -> Sequence[str]:

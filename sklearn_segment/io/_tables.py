@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,17 +21,21 @@ _MOST_SHOWN = 6
 _MOST_AT_ONE_POSITION = 5  # if a signal has no other
 
 
+class TableOptions(NamedTuple):
+    """As for `iter_signals`."""
+
+    choices: Choices
+    date_format: str | None
+    gaps: str | None
+    together: bool
+    bins_from: int | None
+
+
 class TableReader:
     """A signal for each name, contig and value column."""
 
-    def __init__(
-        self,
-        cells: Cells,
-        choices: Choices,
-        date_format: str | None,
-        gaps: str | None,
-        together: bool,
-    ) -> None:
+    def __init__(self, cells: Cells, options: TableOptions) -> None:
+        choices, date_format, gaps, together, bins_from = options
         self.cells, self.table, self.path = cells, cells.table, cells.table.path
         if self.table.header is None:
             self.layout = layout_without_header(self.table)
@@ -59,6 +63,12 @@ class TableReader:
         positions, self.one_based = self.rows.positions, False
         if layout.contig is not None and layout.end is None and positions is not None:
             self.one_based = positions.dtype.kind == "i" and positions.min() > 0
+        elif layout.contig is not None and layout.end is not None and positions is not None:
+            ends = numbers[layout.end]
+            self.one_based = (
+                _count_from_one(positions, ends) if bins_from is None else bins_from == 1
+            )
+            numbers[layout.end] = ends + self.one_based
 
     def signals(self) -> Iterator[Signal]:
         layout = self.layout
@@ -149,7 +159,7 @@ class TableReader:
             signal = Signal.from_intervals(*track[1:4], gaps=self.gaps, weights=weights)
             if self.gaps == "zero" and layout.contig is not None and positions.dtype.kind == "i":
                 signal._zero_until = np.inf
-            return signal
+            return signal._with(_one_based=True) if self.one_based else signal
         refuse(path, lines, np.isinf(values), "the value is infinite.")
         if table.zone is not None:
             positions = pd.DatetimeIndex(positions, tz=table.zone)
@@ -199,9 +209,21 @@ class TableReader:
             parts.append(f"weighted by {shown([layout.weight])} (or make it a --value-column)")
         if self.gaps:
             parts.append(f"gaps are {self.gaps} (--gaps)")
+        if self.gaps and self.one_based:
+            parts.append("bins count from 1 and include their ends (--bins-from)")
         unused = [i for i in range(self.table.width) if i not in layout.used()]
         if unused := [i for i in unused if layout.titles[i] or any(self.table.column(i))]:
             parts.append(f"left out {shown(unused)} (--value-column, --name-column)")
         if skipped := self.table.skipped:
             parts.append(f"skipped {', '.join(skipped[:3])}" + ", ..." * (len(skipped) > 3))
         return "; ".join([*parts, *self.rows.remarks])
+
+
+def _count_from_one(starts: np.ndarray, ends: np.ndarray) -> bool:
+    """In BED a bin starts where the one before it ends; counted from 1, it starts one later."""
+    if starts.dtype.kind != "i" or starts.min() < 1:
+        return False
+    starts, ends = np.unique(starts), np.unique(ends)
+    return bool(
+        np.isin(ends + 1, starts).sum() > max(2 * np.isin(ends, starts).sum(), len(ends) / 4)
+    )

@@ -17,6 +17,7 @@ from .._solvers.core.interrupt import stop_event
 from ._books import listed
 from ._drawing import Axis, Drawing, on_axis
 from ._learning import cross_validate, fitted, statuses
+from ._screen import Screen
 
 _PAUSE = 0.3  # seconds without an edit, before learning begins
 _QUICK = 0.15  # seconds; a signal that takes longer is first solved around the edit alone
@@ -37,8 +38,16 @@ class Shown(NamedTuple):
 class Follower:
     """`version` counts all that the page should draw again for."""
 
-    def __init__(self, load: Callable[[int], Signal], segmenter: Any, labels: list[Labels]) -> None:
+    def __init__(
+        self,
+        load: Callable[[int], Signal],
+        segmenter: Any,
+        labels: list[Labels],
+        screen: Screen | None,
+    ) -> None:
         self.load, self.segmenter, self.labels = load, segmenter, list(labels)
+        self.screen = screen
+        self.control_axis = lru_cache(_OPEN_SIGNALS)(self._control_axis)
         self.axis = lru_cache(_OPEN_SIGNALS)(lambda i: Axis(load(i)))
         self.sample = lru_cache(_OPEN_SIGNALS)(lambda i: segmenter._read(self.axis(i).signal)[0][0])
         self.model = fitted(segmenter, load, [NO_LABELS])
@@ -123,7 +132,7 @@ class Follower:
         if penalty is None:
             penalty = model._solve(tasks.penalty_of, [sample])[0]
         started = time.perf_counter()
-        drawing = _drawing(model, sample, self.sorted_labels(i), penalty)
+        drawing = self._drawing(i, model, sample, self.sorted_labels(i), penalty)
         return Shown(drawing, model, keys, penalty, time.perf_counter() - started)
 
     def patched(self, i: int, start: Any, end: Any) -> Shown:
@@ -140,7 +149,7 @@ class Follower:
         inside = labels.take((on_axis(labels.start) >= low) & (on_axis(labels.end) <= high))
         try:
             sample = self.segmenter._read(axis.signal._cut(first, stop))[0][0]
-            part = _drawing(before.model, sample, inside, before.penalty)
+            part = self._drawing(i, before.model, sample, inside, before.penalty)
         except ValueError:  # nothing is measured there; the whole will follow
             return before
         return before._replace(drawing=before.drawing.patched(part), labels=None)
@@ -201,9 +210,15 @@ class Follower:
             setattr, self, "validated", cross_validate(self.segmenter, self.load, self.labels)
         )
 
+    def _drawing(
+        self, i: int, model: Any, sample: Sample, labels: Labels, penalty: float
+    ) -> Drawing:
+        (result,) = model._map(tasks.segment, [sample], [(labels, penalty)], "")
+        return Drawing.of(self.screen.apply(i, result, labels) if self.screen else result)
 
-def _drawing(model: Any, sample: Sample, labels: Labels, penalty: float) -> Drawing:
-    return Drawing.of(model._map(tasks.segment, [sample], [(labels, penalty)], "")[0])
+    def _control_axis(self, i: int) -> Axis | None:
+        control = self.screen.control_of(i) if self.screen else None
+        return None if control is None else Axis(control)
 
 
 def _attempt(job: Callable[[], Callable[[], None]]) -> Callable[[], None] | Exception | None:

@@ -15,6 +15,7 @@ from .._estimators.labeled import LabeledSegmenter
 from .._estimators.labeled_optimal_partitioning import LabeledOptimalPartitioning
 from .._problems.tasks import check_signals
 from ._books import MemoryBook
+from ._screen import Screen
 from ._session import Session
 
 if TYPE_CHECKING:
@@ -49,6 +50,9 @@ class LabelingPage:
     segmenter : labeled segmenter, optional
         The model that follows the labels; by default ``LabeledOptimalPartitioning("learn")``. For
         peaks, give ``LabeledPeakSegmenter("learn")``.
+    control, exclude : optional
+        For peaks, as in :func:`~sklearn_segment.genomics.call_peaks`. The control is drawn, and the
+        peaks that it explains or that are excluded are neither drawn nor exported.
     port : int, default=0
         By default any that is free.
 
@@ -58,7 +62,16 @@ class LabelingPage:
         Its address, which holds the secret.
     """
 
-    def __init__(self, X: Any, y: Any = None, *, segmenter: Any = None, port: int = 0) -> None:
+    def __init__(
+        self,
+        X: Any,
+        y: Any = None,
+        *,
+        segmenter: Any = None,
+        control: Any = None,
+        exclude: Any = None,
+        port: int = 0,
+    ) -> None:
         segmenter = LabeledOptimalPartitioning("learn") if segmenter is None else clone(segmenter)
         if not isinstance(segmenter, LabeledSegmenter):
             raise TypeError(f"segmenter must be one that obeys labels; got {segmenter!r}.")
@@ -73,8 +86,13 @@ class LabelingPage:
         ]
         blank = pd.DataFrame(columns=["start", "end", "annotation"])
         self._book = MemoryBook(signals, [table if len(table) else blank for table in tables])
+        screen = None
+        if control is not None or exclude is not None:
+            if not segmenter._finds_peaks:
+                raise ValueError("control and exclude need a segmenter that finds peaks.")
+            screen = Screen.of_signals(signals, control, exclude)
         self._session = Session(
-            signals, list(map(len, signals)), signals.__getitem__, self._book, segmenter
+            signals, list(map(len, signals)), signals.__getitem__, self._book, segmenter, screen
         )
         self._server = serve(self._session, port)
         self.url = self._server.url

@@ -19,6 +19,7 @@ from ._books import Book, Label, listed
 from ._drawing import on_axis
 from ._follower import Follower
 from ._learning import suggestions
+from ._screen import Screen
 
 _CHANGE_KINDS = {
     "0changes": "no change",
@@ -52,6 +53,7 @@ class Session:
         load: Callable[[int], Signal],
         book: Book,
         segmenter: Any,
+        screen: Screen | None = None,
     ) -> None:
         self.book, self.segmenter = book, segmenter
         self.kinds = _PEAK_KINDS if segmenter._finds_peaks else _CHANGE_KINDS
@@ -60,7 +62,7 @@ class Session:
             head.contig or (size, str(head._edges(np.array([0]))))
             for head, size in zip(heads, sizes, strict=True)
         ]
-        self.heads, self.follower = heads, Follower(load, segmenter, book.labels)
+        self.heads, self.follower = heads, Follower(load, segmenter, book.labels, screen)
         self.history: list[_Edit] = []
         self.suggested: list[tuple[int, float, float]] = []
         self.visited: list[tuple[int, float, float]] = []
@@ -111,11 +113,13 @@ class Session:
         width, panels = min(max(int(width), 1), _MOST_PIXELS), []
         for i, axis in zip(numbers, axes, strict=True):
             shown = self.follower.shown.get(i)
-            drawing = shown and shown.drawing
+            drawing, control = shown and shown.drawing, self.follower.control_axis(i)
+            has_control = control and control.places[0] < end and start < control.places[-1]
             panels.append(
                 {
                     "signal": i,
                     "values": axis.drawn(start, end, width),
+                    "control": control.drawn(start, end, width) if control and has_control else [],
                     "model": drawing.drawn(start, end, width) if drawing else None,
                     "penalty": _rounded(shown.penalty) if shown and drawing else None,
                     "labels": list(map(_drawn, listed(self.follower.labels[i]))),
@@ -219,11 +223,15 @@ class Session:
         model = self.follower.learned()
         if name == "model.pkl":
             return pickle.dumps(model)
+        format = name.removeprefix("results.")
+        if screen := self.follower.screen:
+            labels = list(map(self.follower.sorted_labels, range(len(self.names))))
+            return str(screen.export(model, labels, format)).encode()
         results = (
             model.segment(self.follower.load(i), labels=self.follower.sorted_labels(i))
             for i in range(len(self.names))
         )
-        write_bed(text := io.StringIO(), results, format=name.removeprefix("results."))
+        write_bed(text := io.StringIO(), results, format=format)
         return text.getvalue().encode()
 
     def _number(self, signal: Any) -> int:

@@ -1,5 +1,6 @@
 """A signal with its model and labels."""
 
+from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -10,7 +11,9 @@ from .._data.labels import FALSE_NEGATIVE, FALSE_POSITIVE, NO_LABELS, Labels
 from .._data.observed import Observed
 from .._data.samples import label_table
 from .._data.segmentation import Segmentation
+from .._data.signal import Signal
 from ._base import BLUE, GREY, ORANGE, PURPLE, RED, SKY, Display, add_legend, concise_dates
+from ._peaks import draw_control, draw_summits
 from ._values import Scale, counted_columns, draw_peaks, draw_values, model_line
 
 _MOST_NUMBERS = 30
@@ -40,6 +43,10 @@ class SegmentationDisplay(Display):
         The positions to show; by default all.
     intervals : float, optional
         A confidence, at which to shade where each change may lie.
+    control : Signal, optional
+        The coverage of a control on the same contig. It is scaled to the signal's background.
+    peak_names : list of str, optional
+        One for each peak. They are written above the summits, if few are in view.
 
     Attributes
     ----------
@@ -49,7 +56,7 @@ class SegmentationDisplay(Display):
         The figure.
     """
 
-    region = intervals = None  # for those that were stored without them
+    region = intervals = control = peak_names = None  # for those that were stored without them
 
     def __init__(
         self,
@@ -58,11 +65,15 @@ class SegmentationDisplay(Display):
         labels: Any = None,
         region: Any = None,
         intervals: float | None = None,
+        control: Signal | None = None,
+        peak_names: Sequence[str] | None = None,
     ) -> None:
         self.segmentation = segmentation
         self.labels = labels
         self.region = region
         self.intervals = intervals
+        self.control = control
+        self.peak_names = peak_names
 
     @classmethod
     def from_estimator(cls, estimator: Any, X: Any, y: Any = None, *, ax: Any = None) -> Self:
@@ -112,9 +123,12 @@ class SegmentationDisplay(Display):
         ax.plot(*model_line(result, edges), color=BLUE, linewidth=1.8, zorder=3, label="model")
         if result._peaks is not None:
             draw_peaks(ax, signal._edges(result._peaks["rows"]))
+            draw_summits(ax, self.segmentation, self.peak_names, edges[[0, -1]])
         elif 0 < len(result.indices) <= _MOST_CHANGE_LINES:
             style = {"color": BLUE, "linewidth": 0.8, "linestyle": ":", "label": "changepoint"}
             ax.vlines(edges[result.indices], 0, 1, transform=ax.get_xaxis_transform(), **style)
+        if self.control is not None:
+            draw_control(ax, self.control, self.segmentation, edges[[0, -1]])
         _draw_probabilities(ax, result)
         if self.intervals is not None:
             whole = self.segmentation

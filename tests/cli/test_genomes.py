@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sklearn_segment import LabeledPeakSegmenter, UpDownPeakSegmenter
-from sklearn_segment._cli import calls, store
+from sklearn_segment.genomics import _solving, _store
 from sklearn_segment.io import read_labels, read_signals
 
 from genomes import fragments, holding, write_fragments
@@ -33,8 +33,8 @@ def library(rng, path, summits=SUMMITS, depth=0.5):
 
 @pytest.mark.parametrize("labeled", [False, True])
 def test_a_contig_at_a_time_gives_the_apis_peaks(command, rng, monkeypatch, labeled):
-    monkeypatch.setattr(store, "_ROWS_IN_MEMORY", 0)
-    monkeypatch.setattr(calls, "_MOST_BATCH_ROWS", 1)
+    monkeypatch.setattr(_store, "_ROWS_IN_MEMORY", 0)
+    monkeypatch.setattr(_solving, "_MOST_BATCH_ROWS", 1)
     library(rng, "a.bed"), library(rng, "b.bed", depth=3)
     Path("labels.txt").write_text("chr1:29,001-31,000 peaks\nchr2:70,001-90,000 noPeaks b\n")
     X = [*read_signals("a.bed"), *read_signals("b.bed")]
@@ -168,7 +168,11 @@ def test_seg_counts_from_one_and_bed_from_zero(command, write):
         ("--control bare.bed", "names its contigs 1"),
         ("--control ratio.bedGraph", "no negative value"),
         ("--control zero.bedGraph", "has no coverage"),
-        ("--max-q 0.1", "needs --control"),
+        ("--max-q 0.1 --penalty 500", "needs --control or --min-fold"),
+        ("--min-fold 0.5", "min_fold must be a number of at least 1"),
+        ("--count-in bare.bed", "names its contigs 1"),
+        ("--count-in bare.bed -o a.narrowPeak", "calls no peaks"),
+        ("--control a.bed --control bare.bed", "or give --pool"),
         ("--consensus c.tsv --min-samples 2", "there are 1 samples"),
         ("-o a.wig", ".wig files cannot be written"),
         ("-o a.png", ".png files cannot be written"),
@@ -234,7 +238,7 @@ def test_each_segment_has_the_weighted_mean_of_its_bins(command, name):
 
 
 def test_threads_change_no_result_and_hide_no_error(command, rng, monkeypatch):
-    monkeypatch.setattr(calls, "_MOST_BATCH_ROWS", 1)
+    monkeypatch.setattr(_solving, "_MOST_BATCH_ROWS", 1)
     library(rng, "a.bed"), library(rng, "b.bed", depth=3)
     one, three = (command(f"peaks a.bed b.bed --jobs {n}").out for n in (1, 3))
     assert one == three != ""

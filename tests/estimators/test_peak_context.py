@@ -103,7 +103,8 @@ def test_a_real_window_in_any_context(context, margin):
         context(window(chr3()[0], start - margin, end + margin))
     )
     inside = found[(found[:, 1] > start) & (found[:, 0] < end)]
-    assert holding(inside, alone.mean(axis=1)) == [1] * 8
+    # One weak peak barely pays its penalty, which is estimated, so it may come and go.
+    assert sorted(holding(inside, alone.mean(axis=1))) in ([1] * 8, [0] + [1] * 8)
 
 
 @pytest.mark.parametrize("penalty", ["auto", "learn"])

@@ -5,14 +5,10 @@ from numpy.testing import assert_array_equal
 from sklearn_segment import OptimalPartitioning, UpDownPeakSegmenter
 from sklearn_segment.io import read_labels, read_signals
 
-from genomes import edges_of, fragments
+from genomes import runs_of
 
 RUNS = {"chr1": ([10, 12, 14, 20, 22], [1, 3, 0, 2]), "chr2": ([0, 2], [5])}
 DEPTHS = [("chr1", p, d) for p, d in [(11, 1), (12, 1), (13, 3), (14, 3), (21, 2), (22, 2)]]
-
-
-def runs_of(signals):
-    return {s.name: (edges_of(s).tolist(), s.values.tolist()) for s in signals}
 
 
 @pytest.mark.parametrize(
@@ -48,44 +44,6 @@ def test_one_coverage_in_every_form(write, text):
 )
 def test_forms_of_fragments(write, row, options, expected):
     assert runs_of(read_signals(write(row * 2), **options)) == {"chr1": (expected, [2])}
-
-
-def write_bam(path, reads, length=10_000):
-    pysam = pytest.importorskip("pysam")
-    header = {"SQ": [{"SN": name, "LN": length} for name in ("chr1", "chr2")]}
-    with pysam.AlignmentFile(path, "wb", header=header) as bam:
-        for contig, flag, start, size in reads:
-            read = pysam.AlignedSegment()
-            read.query_name, read.flag, read.cigarstring = "read", flag, "30M"
-            read.reference_id, read.reference_start, read.template_length = contig, start, size
-            bam.write(read)
-    return path
-
-
-def test_a_bam_gives_the_pile_up_of_its_pairs(rng, tmp_path, write):
-    pairs = list(zip(*fragments(rng, 10_000, 2), strict=True))
-    reads = [r for a, b in pairs for r in [(0, 99, a, b - a), (0, 147, b - 30, a - b)]]
-    reads += [(0, 99 + unwanted, 500, 200) for unwanted in (4, 256, 512, 1024, 2048)]
-    bam = write_bam(tmp_path / "reads.bam", sorted(reads, key=lambda read: read[2]))
-    bed = write("".join(f"chr1\t{a}\t{b}\n" for a, b in pairs))
-    assert runs_of(read_signals(bam)) == runs_of(read_signals(bed))
-
-
-def test_single_reads_are_extended_within_their_contig(tmp_path):
-    bam = write_bam(tmp_path / "reads.bam", [(0, 16, 20, 0), (1, 0, 9900, 0)])
-    assert runs_of(read_signals(bam, fragment_length=200)) == {
-        "chr1": ([0, 50], [1]),
-        "chr2": ([9900, 10_000], [1]),
-    }
-
-
-def test_bad_bams(tmp_path):
-    bam = write_bam(tmp_path / "reads.bam", [(0, 0, 5, 0), (1, 0, 5, 0), (0, 0, 9, 0)])
-    with pytest.raises(ValueError, match=r"reads\.bam: chr1 comes again.*samtools sort"):
-        read_signals(bam)
-    bam.write_bytes(bam.read_bytes()[:-40])
-    with pytest.raises(ValueError, match="truncated or damaged"):
-        read_signals(bam)
 
 
 @pytest.mark.parametrize("form", ["bedGraph", "bigWig"])
@@ -216,3 +174,11 @@ def test_labels_that_fit_no_sample(write, genomes, text, message):
 def test_bad_genomic_files(write, content, message):
     with pytest.raises(ValueError, match=message):
         read_signals(write(content))
+
+
+@pytest.mark.parametrize("first", [0, 500])
+def test_deep_coverage_is_not_samtools_depth(rng, write, first):
+    depths = 2000 + np.cumsum(rng.choice([-3, -1, 1, 3], 400))
+    rows = "".join(f"chr1\t{first + i}\t{first + i + 1}\t{d}\n" for i, d in enumerate(depths))
+    (signal,) = read_signals(write(rows))
+    assert_array_equal(signal.values, depths)

@@ -1,6 +1,7 @@
 """Edits keep a file's form, and lose nothing."""
 
 import time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,12 +9,15 @@ import pytest
 
 from sklearn_segment import LabeledOptimalPartitioning, LabeledPeakSegmenter, Signal
 from sklearn_segment.datasets import make_peaks
-from sklearn_segment.io import read_labels
+from sklearn_segment.io import read_labels, read_signals
 from sklearn_segment.labeling import _follower
 from sklearn_segment.labeling._books import MemoryBook
 from sklearn_segment.labeling._drawing import Axis
 from sklearn_segment.labeling._file_book import FileBook
+from sklearn_segment.labeling._screen import Screen
 from sklearn_segment.labeling._session import Session
+
+from genomes import fragments, holding, write_fragments
 
 OPTIONS = dict.fromkeys(["name_column", "encoding", "decimal", "date_format"])
 VALUES = np.random.default_rng(0).normal(size=100)
@@ -151,3 +155,25 @@ def test_no_spike_is_lost_at_any_zoom(region):
     x[123_456], x[123_457] = 9, -7
     (line,) = Axis(Signal(x)).drawn(*region, 800)
     assert (min(line["y"]), max(line["y"]), len(line["x"]) < 4000) == (-7, 9, True)
+
+
+def test_a_control_and_excluded_regions_screen_the_peaks(command, rng):
+    summits = [30_000, 80_000, 150_000]
+    for name, own in [("a", summits), ("input", summits[1:2])]:
+        peaks = [(summit, 60, 80) for summit in own]
+        write_fragments(Path(f"{name}.bed"), chr1=fragments(rng, 200_000, 0.5, peaks))
+    Path("bad.bed").write_text("chr1\t149000\t151000\n")
+    X, blank = read_signals("a.bed"), pd.DataFrame(columns=["start", "end", "annotation"])
+    screen = Screen.of_signals(X, "input.bed", "bad.bed")
+    book, segmenter = MemoryBook(X, [blank]), LabeledPeakSegmenter("learn")
+    page = Session(X, [len(X[0])], X.__getitem__, book, segmenter, screen)
+    try:
+        exported = page.export("results.csv").decode()
+        while page.status()["busy"]:
+            time.sleep(0.02)
+        (panel,) = page.view(0, False, None, 1000)["panels"]
+    finally:
+        page.follower.close()
+    assert exported == command("peaks a.bed --control input.bed --exclude bad.bed --format csv").out
+    assert holding(panel["model"]["events"], summits[:1]) == [1]
+    assert max(panel["control"][0]["y"]) > 50

@@ -1,6 +1,7 @@
 """Simulated fragments, and coverage cut, binned and padded."""
 
 import numpy as np
+import pytest
 
 from sklearn_segment import Signal
 from sklearn_segment.io._fragments import pile_up
@@ -52,3 +53,32 @@ def between_zeros(signal, length=3_000_000):
 def holding(peaks, places):
     """How many of the places each peak holds."""
     return np.diff(np.searchsorted(np.sort(places), peaks))[:, 0].tolist()
+
+
+def runs_of(signals):
+    return {s.name: (edges_of(s).tolist(), s.values.tolist()) for s in signals}
+
+
+def write_bam(path, reads, length=10_000, n_contigs=2):
+    """A read is its contig's number, its flag, its start, and any other fields by name."""
+    pysam = pytest.importorskip("pysam")
+    header = {"SQ": [{"SN": f"chr{i + 1}", "LN": length} for i in range(n_contigs)]}
+    with pysam.AlignmentFile(path, "wb", header=header) as bam:
+        for contig, flag, start, *fields in reads:
+            read = pysam.AlignedSegment()
+            read.query_name, read.flag, read.cigarstring = "read", flag, "30M"
+            read.reference_id, read.reference_start, read.mapping_quality = contig, start, 60
+            for name, value in dict(*fields).items():
+                setattr(read, name, value)
+            bam.write(read)
+    return path
+
+
+def mates(start, end, **fields):
+    return [
+        (0, flag, own, {"template_length": length, "next_reference_start": other} | fields)
+        for flag, own, other, length in [
+            (99, start, end - 30, end - start),
+            (147, end - 30, start, start - end),
+        ]
+    ]

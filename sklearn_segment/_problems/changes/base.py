@@ -1,13 +1,17 @@
 """What the changepoint problems share: the automatic loss and penalty."""
 
 from abc import abstractmethod
+from functools import partial
+
+import numpy as np
 
 from ..._data.observed import Observed
 from ..._solvers.losses.base import StatisticLoss
 from ..._solvers.registry import LOSSES
 from ...penalty._automatic_changes import automatic_loss, automatic_penalty
 from ..limits import check_steps
-from ..problem import LossChoice, Problem
+from ..problem import AutomaticPenalty, LossChoice, Model, Problem
+from .log_ratios import model_without_artefacts
 
 TOO_LONG = 'Thin the rows or average blocks of them, cut the signal up, or use loss="square".'
 
@@ -32,6 +36,18 @@ class ChangeProblem(Problem):
             # A real segment that is too short to be fitted would pass for dependent noise.
             return min(penalty, self.penalized(self.observed, self.choice, 1).auto_penalty())
         return penalty
+
+    def choose(self, penalty: float) -> Model:
+        """Any other penalty asks for the optimum of the values as they are."""
+        is_of_a_level = self.loss_name in ("square", "biweight") and self.observed.n_columns == 1
+        if isinstance(penalty, AutomaticPenalty) and self.given._has_artefacts and is_of_a_level:
+            return model_without_artefacts(self.observed, partial(self.solve_values, penalty))
+        return self.solve(penalty)
+
+    def solve_values(self, penalty: float, values: np.ndarray) -> Model:
+        is_same = np.array_equal(values, self.observed.values)
+        problem = self if is_same else self.on_other_values(self.observed.with_values(values))
+        return problem.solve(penalty)
 
     def unlabeled(self) -> Problem:
         return self

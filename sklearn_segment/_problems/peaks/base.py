@@ -9,16 +9,17 @@ from ..._data.contigs import with_flanks
 from ..._data.labels import NO_LABELS, Labels
 from ..._data.observed import Observed
 from ..._data.segmentation import Segmentation
+from ..._numbers import median
 from ..._solvers.graph.builders import DOWN, UP, Solution
 from ..._solvers.graph.equal_means import fit_constrained
 from ..._solvers.losses.base import MeanLoss
 from ...penalty._automatic_peaks import BROAD_FRAGMENTS, SHARP_FRAGMENTS, peak_penalty
 from ...penalty._block_noise import block_penalty
 from ..lazy import lazy
-from ..problem import LossChoice, Model, Problem
+from ..problem import AutomaticPenalty, LossChoice, Model, Problem
 from . import rules, tables
 from .edges import END, START, without_sliver
-from .landscapes import ZeroRuns
+from .landscapes import Landscape, ZeroRuns
 
 _SHARP_FRAGMENTS_IN_FORMAT_2 = 18.0
 
@@ -39,6 +40,7 @@ class PeakSettings(NamedTuple):
 class PeakProblem(Problem):
     finds_peaks = True
     loss: MeanLoss
+    last_landscape: tuple[np.ndarray, tuple[float, ...], Landscape] | None = None
 
     def __init__(
         self, observed: Observed, settings: PeakSettings, labels: Labels = NO_LABELS
@@ -85,11 +87,22 @@ class PeakProblem(Problem):
         """None unless the rows are counts along a genome."""
         if not (self.observed.in_bases and self.loss.nonnegative):
             return None
-        return ZeroRuns(self.loss, self.automatic * self.size_of_a_peak() / self.n_fragments)
+        return ZeroRuns(self.loss, self.fragment_gain())
+
+    @lazy
+    def bin_width(self) -> float:
+        weights, is_covered = self.observed.weights, self.observed.values != 0
+        return median(weights[is_covered]) if weights is not None and is_covered.any() else 1
+
+    def fragment_gain(self) -> float:
+        """How many times a log likelihood overstates the evidence, as rows are not independent."""
+        return self.automatic * self.size_of_a_peak() / self.n_fragments
 
     def reported(self, model: Model, penalty: float, caller: Caller | None = None) -> Model:
         if (caller := caller or self.settings.caller) is None:
             return model
+        if isinstance(penalty, AutomaticPenalty):
+            self.automatic = penalty  # that of the whole sample, which a short contig cannot know
         penalty *= self.size_of_a_peak()
         for side in (START, END) if self.settings.edge_peaks else ():
             wider = without_sliver(model, self.loss, side, penalty / 2)
@@ -122,6 +135,7 @@ class PeakProblem(Problem):
             table = tables.against_flanks(self.observed, self.loss, bounds, model.peaks)
         else:
             table = tables.of_calls(self.observed, self.loss, model.peaks, model.backgrounds)
+            table["minus_log10_p"] = tables.minus_log10_p(table["score"], self.fragment_gain())
         return (
             table if model.probabilities is None else table | {"probability": model.probabilities}
         )

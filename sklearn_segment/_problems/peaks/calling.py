@@ -11,8 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._data.observed import Observed
-from ..._numbers import median
 from ..._solvers.losses.base import MeanLoss
 from ..problem import Model
 from .base import PeakProblem
@@ -48,19 +46,17 @@ class Calling(NamedTuple):
     edge: float = 0.6
     fold_is_given: bool = False
 
-    def on(self, observed: Observed, loss: MeanLoss) -> "Calling":
+    def on(self, problem: PeakProblem) -> "Calling":
         """As it applies to these rows. Only counts along a genome have a usual scale and fold."""
-        is_count = observed.in_bases and loss.nonnegative
+        is_count = problem.observed.in_bases and problem.loss.nonnegative
         fold = self.fold if is_count or self.fold_is_given else 1.0
-        if not observed.in_bases or observed.weights is None:
+        if not problem.observed.in_bases:
             return Calling(math.inf, 1, 0.5, fold, self.edge)
-        widths = observed.weights[observed.values != 0]
-        reach = max(self.reach, _FEWEST_BINS * median(widths)) if len(widths) else self.reach
-        return self._replace(reach=reach, fold=fold)
+        return self._replace(reach=max(self.reach, _FEWEST_BINS * problem.bin_width), fold=fold)
 
     def call(self, problem: PeakProblem, model: Model, penalty: float) -> Model:
         assert model.peaks is not None and model.means is not None
-        calling = self.on(problem.observed, problem.loss)
+        calling = self.on(problem)
         landscape = _landscape(problem, model, calling)
         summits, backgrounds = _summits(landscape, problem.loss, calling, penalty)
         floors = _edge_levels(landscape.levels[summits], backgrounds, self.edge, problem.loss)
@@ -80,12 +76,19 @@ BROAD = Calling(reach=15_000, surroundings=300, quantile=0.25, fold=1.5)
 
 
 def _landscape(problem: PeakProblem, model: Model, calling: Calling) -> Landscape:
+    """The last is kept, as learning tries many folds and edges on it."""
     assert model.means is not None
+    scales, last = (calling.reach, calling.surroundings, calling.quantile), problem.last_landscape
+    if last is not None and last[0] is model.means and last[1] == scales:
+        return last[2]
     steps = problem.loss, problem.bounds(model.changes), model.means, problem.settings.edge_peaks
-    if calling.reach == math.inf:
-        return TraceLandscape(*steps)
-    scales = calling.reach, calling.surroundings, calling.quantile
-    return GenomeLandscape(*steps, problem.zero_runs, *scales)
+    landscape = (
+        TraceLandscape(*steps)
+        if calling.reach == math.inf
+        else GenomeLandscape(*steps, problem.zero_runs, *scales)
+    )
+    problem.last_landscape = model.means, scales, landscape
+    return landscape
 
 
 def _summits(
@@ -99,8 +102,8 @@ def _summits(
     is_high = levels[summits] > np.maximum(bases, calling.fold * bases)
     differs = partial(gain_enough, loss, levels, landscape.widths)
     limits = calling.reach, _SHARE_OF_PENALTY * penalty
-    # On a slope the model dips wherever the noise does, so the valley must be as real as the summit.
-    # One at an end of the signal is cut short, and is believed.
+    # On a slope the model dips wherever the noise does, so the valley must be as real as the
+    # summit. One at an end of the signal is cut short, and is believed.
     valleys = landscape.col_steps[summits].clip(0, len(levels) - 1)
     has_valley = differs(valleys, levels[summits], *limits) | np.isin(valleys, [0, len(levels) - 1])
     stands_out = is_high & differs(summits, bases, *limits) & has_valley

@@ -57,7 +57,9 @@ class LabeledCalls:
         Such a peak may be a drift of any width, so it is cut to the labels and calls that it meets.
         """
         none = np.zeros(len(self.own), dtype=bool)
-        peaks = self.own[self.labels.take(chosen).needed(self._places(self.own), none, self.heights)]
+        peaks = self.own[
+            self.labels.take(chosen).needed(self._places(self.own), none, self.heights)
+        ]
         wanted = _union(calls, self.label_rows[self.labels.fewest > 0])
         first, stop = _overlapping(peaks, wanted)
         met = first < stop

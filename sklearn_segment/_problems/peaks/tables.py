@@ -1,6 +1,7 @@
 """What `Segmentation.peaks_to_frame` shows of peaks, in the signal's rows."""
 
 import numpy as np
+from scipy.special import log_ndtr
 
 from ..._data.coordinates import take
 from ..._data.observed import Observed
@@ -26,6 +27,11 @@ def of_calls(
         "background": backgrounds,
         "score": weight * loss.divergences(np.maximum(height, expected), expected),
     }
+
+
+def minus_log10_p(scores: np.ndarray, fragment_gain: float) -> np.ndarray:
+    """By chance, the root of twice a log likelihood ratio is about standard normal."""
+    return -log_ndtr(-np.sqrt(2 * scores / max(fragment_gain, 1e-100))) / np.log(10)
 
 
 def against_flanks(

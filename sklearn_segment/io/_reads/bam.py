@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Iterator
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -90,7 +91,7 @@ def _add(library: Library, records: Records, introns: np.ndarray, options: ReadO
     lengths = np.where(kinds > Kind.REVERSE, np.abs(records["template_length"]), 0)
     reads, owners = Reads(records["start"], records["end"], lengths, kinds), np.arange(len(kinds))
     if len(introns):
-        added = introns[:, 1], introns[:, 2], 0, Kind.INTRON
+        added: tuple[Any, ...] = introns[:, 1], introns[:, 2], 0, Kind.INTRON
         after = introns[:, 0] + 1
         reads = Reads(*(np.insert(a, after, b) for a, b in zip(reads, added, strict=True)))
         owners = np.insert(owners, after, introns[:, 0])

@@ -52,9 +52,13 @@ def _with_fragment_length(library: Library, options: ReadOptions) -> ReadOptions
     elif length:
         what = f"its reads, extended to {length} bases"
     elif length := estimate_fragment_length(reads for *_, reads in library.contigs()):
-        what = f"its reads, extended to the estimated fragment length of {length} (--fragment-length)"
+        what = (
+            f"its reads, extended to the estimated fragment length of {length} (--fragment-length)"
+        )
     else:
-        what = "its reads as they are, since the strands show no fragment length (--fragment-length)"
+        what = (
+            "its reads as they are, since the strands show no fragment length (--fragment-length)"
+        )
     notes.info(f"{library.path}: the pile-up of {what}")
     return options._replace(fragment_length=length)
 

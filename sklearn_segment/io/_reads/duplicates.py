@@ -2,28 +2,19 @@
 
 A deep peak has more fragments than places for them, so keeping one of each would flatten it. The
 share of the places around a stack that hold any fragment tells how tall chance can make it, and
-does not depend on how often each was copied.
+does not depend on how often each was copied. A stack keeps its height as far as chance is a likelier
+cause than copying, whose rate the contig shows.
 """
 
 import numpy as np
-from scipy.special import gammaincinv
+from scipy.special import gammainc
 
 from .library import Kind, Reads
 
 _RADIUS = 25  # in bases: within even the sharpest peak, fragments are about as dense this near
-_CHANCE = 0.05  # that a stack of true fragments is taller than what is kept of it
+_LIKELY = 0.05  # a height that chance gives this often is kept, however much was copied
+_HEIGHTS = np.arange(2, 32)[:, None]  # chance makes taller stacks only where all places are full
 _LENGTH_BITS = 22
-
-
-def _least_rates(n_heights: int) -> np.ndarray:
-    """The Poisson rate from which a stack, given that there is one, may have 2, 3, ... reads."""
-    heights, rates = np.arange(2, n_heights + 2), np.ones(n_heights)
-    for _ in range(20):
-        rates = gammaincinv(heights, -_CHANCE * np.expm1(-rates))
-    return rates
-
-
-_LEAST_RATES = _least_rates(20)
 
 
 def find_duplicates(reads: Reads, contig_length: float) -> tuple[np.ndarray, int]:
@@ -39,21 +30,31 @@ def find_duplicates(reads: Reads, contig_length: float) -> tuple[np.ndarray, int
         order = np.argsort(keys, kind="stable")
         keys = keys[order]
         firsts = np.flatnonzero(np.diff(keys, prepend=-1))
-        heights, allowed = np.diff(firsts, append=len(keys)), np.ones(len(firsts))
-        allowed[heights > 1] = _tallest_by_chance(keys[firsts], heights > 1, contig_length)
-        found[rows[order]] = np.arange(len(keys)) >= np.repeat(firsts + allowed, heights)
-        tallest = heights[heights > allowed].max(initial=tallest)
+        if len(firsts) < len(keys):
+            heights = np.diff(firsts, append=len(keys))
+            allowed = _allowed_heights(keys[firsts], heights, contig_length)
+            found[rows[order]] = np.arange(len(keys)) >= np.repeat(firsts + allowed, heights)
+            tallest = heights[heights > allowed].max(initial=tallest)
     return found, int(tallest)
 
 
-def _tallest_by_chance(keys: np.ndarray, asked: np.ndarray, contig_length: float) -> np.ndarray:
+def _allowed_heights(keys: np.ndarray, heights: np.ndarray, contig_length: float) -> np.ndarray:
+    """Of stacks with sorted keys. All that have equally many neighbours are allowed the same."""
     places, lengths = np.divmod(keys, 1 << _LENGTH_BITS)
-    first, last = (places[0], places[-1]) if contig_length == np.inf else (0, contig_length)
-    low, high = (np.clip(places[asked] + side * _RADIUS, first, last) for side in (-1, 1))
-    n_others = places.searchsorted(high, "right") - places.searchsorted(low) - 1
+    n_near = places.searchsorted(places + _RADIUS, "right") - places.searchsorted(places - _RADIUS)
+    n_stacks = np.bincount(n_near - 1)  # by their number of neighbours
+    span = places[-1] - places[0] + 1 if contig_length == np.inf else max(contig_length, 1)
     # Two fragments with one start are alike as often as if there were this many lengths.
     n_lengths = 1 / np.square(np.bincount(lengths) / len(lengths)).sum()
-    room = (high - low + 1) * n_lengths - 1
-    is_full = n_others >= room
-    rates = -np.log1p(-np.divide(n_others, room, out=np.zeros(len(room)), where=~is_full))
-    return np.where(is_full, np.inf, 1 + _LEAST_RATES.searchsorted(rates))
+    room = min(2 * _RADIUS + 1, span) * n_lengths - 1
+    if room == 0:
+        return heights
+    filled = np.maximum(np.arange(len(n_stacks)) / room, len(keys) / (span * n_lengths))
+    rates = -np.log1p(-np.minimum(filled, 1 - 1e-15))
+    # For each height and number of neighbours, the chance that a stack is at least that tall.
+    chances = gammainc(_HEIGHTS, rates) / -np.expm1(-rates)
+    expected = chances @ n_stacks
+    observed = len(heights) - np.sort(heights).searchsorted(_HEIGHTS[:, 0])
+    copied = (observed - expected - 2 * np.sqrt(expected)) / len(heights)
+    is_plausible = np.logical_and.accumulate(chances >= np.minimum(copied, _LIKELY)[:, None])
+    return np.where(is_plausible[-1], np.inf, 1 + is_plausible.sum(axis=0))[n_near - 1]

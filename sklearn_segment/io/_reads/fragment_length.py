@@ -23,7 +23,9 @@ def estimate_fragment_length(contigs: Iterable[Reads]) -> int | None:
     for reads in contigs:
         is_forward, is_reverse = reads.kinds == Kind.FORWARD, reads.kinds == Kind.REVERSE
         if is_forward.any() and is_reverse.any():
-            counts += _distances(_distinct(reads.starts[is_forward]), _distinct(reads.ends[is_reverse]))
+            counts += _distances(
+                _distinct(reads.starts[is_forward]), _distinct(reads.ends[is_reverse])
+            )
             read_lengths.append(np.median((reads.ends - reads.starts)[is_forward]))
         if counts.sum() >= _ENOUGH_PAIRS:
             break

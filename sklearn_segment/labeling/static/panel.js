@@ -1,6 +1,6 @@
 // One signal: Bokeh draws its values and its model, and labels lie over that as elements.
 
-const BLUE = "#0072b2", GREY = "#8a8f96", GREEN = "#009e73";
+const BLUE = "#0072b2", GREY = "#8a8f96", GREEN = "#009e73", ORANGE = "#e69f00";
 const MOST_RULES = 150, MOST_BOLD_CORNERS = 400;
 const TIME_FORMATS = {
   months: "%Y-%m", days: "%Y-%m-%d", hours: "%Y-%m-%d %H:%M", hourmin: "%Y-%m-%d %H:%M",
@@ -58,11 +58,12 @@ export class Panel {
     else if (view.narrowest >= 1) plot.xaxis.formatter = new Bokeh.NumeralTickFormatter({format: "0,0.[00]"});
     const source = data => new Bokeh.ColumnDataSource({data});
     const field = name => ({field: name});
-    [this.line, this.dots, this.model] = [0, 1, 2].map(() => source({x: [], y: []}));
+    [this.line, this.dots, this.control, this.model] = [0, 1, 2, 3].map(() => source({x: [], y: []}));
     this.events = source({start: [], end: [], bottom: [], top: []});
     const xy = {x: field("x"), y: field("y")};
     plot.line({...xy, source: this.line, line_color: GREY, line_join: "bevel"});
     plot.scatter({...xy, source: this.dots, size: 4, fill_color: GREY, line_color: null});
+    plot.line({...xy, source: this.control, line_color: ORANGE, line_alpha: 0.7, line_join: "bevel"});
     this.modelLine = plot.line({...xy, source: this.model, line_color: BLUE, line_join: "bevel"}).glyph;
     const marks = {x0: field("start"), x1: field("end"), y0: field("bottom"), y1: field("top"), source: this.events};
     plot.segment(this.page.peaks
@@ -83,12 +84,13 @@ export class Panel {
     this.root.remove();
   }
 
-  draw({values, model, penalty, labels}, wrong, unit) {
+  draw({values, control, model, penalty, labels}, wrong, unit) {
     const data = joined(values), isDots = values[0].dots;
     const [low, high] = heights(data.y), floor = low + 0.03 * (high - low), {peaks} = this.page;
     this.y.setv({start: low, end: high});
     this.line.data = isDots ? {x: [], y: []} : data;
     this.dots.data = isDots ? data : {x: [], y: []};
+    this.control.data = joined(control);
     this.model.data = joined(model?.lines ?? []);
     // A dense line is easier to read, and far quicker to paint, if it is a pixel wide.
     this.modelLine.line_width = this.model.data.x.length > MOST_BOLD_CORNERS ? 1 : 2;

@@ -1,6 +1,7 @@
 """Signals that were read once, and wait on disk if they are many."""
 
 import pickle
+import threading
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import IO, Any
@@ -26,6 +27,7 @@ class Entry:
 class Store:
     def __init__(self, file: IO[bytes]) -> None:
         self.file, self.room = file, _ROWS_IN_MEMORY
+        self.lock = threading.Lock()  # the page loads signals from several threads
 
     def add(self, signal: Signal) -> Entry:
         arrays = {name: each for name in _ARRAYS if (each := getattr(signal, name)) is not None}
@@ -40,8 +42,9 @@ class Store:
     def load(self, entry: Entry) -> Signal:
         if isinstance(entry.arrays, dict):
             return entry.head._with(**entry.arrays)
-        self.file.seek(entry.arrays)
-        arrays = pickle.load(self.file).items()
+        with self.lock:
+            self.file.seek(entry.arrays)
+            arrays = pickle.load(self.file).items()
         return entry.head._with(**{n: a.astype(getattr(entry.head, n).dtype) for n, a in arrays})
 
 
@@ -52,6 +55,7 @@ class Group:
     store: Store
     file: int  # the number of the one that it came from
     entries: list[Entry] = field(default_factory=list)
+    skips_missing: bool = False  # whether rows without a value are to be passed over
 
     @property
     def name(self) -> str:
@@ -83,7 +87,8 @@ class Group:
 def grouped(store: Store, file: int, signals: Iterable[Signal]) -> list[Group]:
     groups: dict[Hashable, Group] = {}
     for i, signal in enumerate(signals):
-        groups.setdefault(signal.sample or i, Group(store, file)).entries.append(store.add(signal))
+        key = signal._sample_key or i
+        groups.setdefault(key, Group(store, file)).entries.append(store.add(signal))
     return list(groups.values())
 
 

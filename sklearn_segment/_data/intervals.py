@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._data.signal import Signal
+from .signal import Signal
 
 NO_INTERVALS = np.empty((0, 2), dtype=np.int64)
 

@@ -2,14 +2,15 @@
 
 import numpy as np
 
+from .._data.intervals import areas
 from .._data.observed import Observed
 from .._data.signal import Signal
 from ..penalty._fragment_noise import fragment_noise
-from .intervals import areas
 
 
 def check_coverage(signal: Signal, purpose: str) -> None:
-    if signal._zero_until is None or signal.values.ndim > 1 or (signal.values < 0).any():
+    is_runs = signal._zero_until is not None or (signal._is_runs and signal._source is None)
+    if not is_runs or signal.values.ndim > 1 or (signal.values < 0).any():
         where = signal.name if signal.sample is None else f"{signal.contig} of {signal.sample}"
         raise ValueError(
             f"{purpose} needs reads or their coverage along contigs, with no negative value; "
@@ -26,7 +27,7 @@ def fragment_area(whole: Signal) -> float | None:
     return None if noise is None else noise.excess
 
 
-def count_fragments(coverage: Signal, intervals: np.ndarray, area: float | None) -> np.ndarray:
+def fragments_in(coverage: Signal, intervals: np.ndarray, area: float | None) -> np.ndarray:
     """Those with their middle in each interval or, if only coverage is known, its area's worth."""
     if coverage._midpoints is not None:
         return np.diff(coverage._midpoints.searchsorted(intervals))[:, 0]

@@ -1,39 +1,44 @@
 """The parts of a genome to work on: --region and --exclude."""
 
-from argparse import Namespace
 from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from .._data.intervals import NO_INTERVALS, bare_contig, overlap, union
 from .._data.signal import Signal
-from .._genome.intervals import NO_INTERVALS, bare_contig, overlap, union
-from ..io._bed import read_intervals
 from ..io._label_rows import parse_region
-from .store import Entry, Group
+from ._region_tables import RegionSource, name_of, region_table
+from ._store import Entry, Group
 
 
 class Regions:
-    def __init__(self, arguments: Namespace, groups: Sequence[Group]) -> None:
+    def __init__(
+        self,
+        groups: Sequence[Group],
+        region: str | None = None,
+        exclude: RegionSource | None = None,
+        encoding: str | None = None,
+    ) -> None:
         contigs = dict.fromkeys(contig_of(e.head) for group in groups for e in group.entries)
-        self.text = arguments.region
+        self.text = region
         self.contig: str | None = None
         self.limits: tuple[int, int] | None = None
-        if self.text is not None:
-            self._read_region(contigs)
+        if region is not None:
+            self._read_region(region, contigs)
         self._excluded: dict[str, np.ndarray] = {}
-        if arguments.exclude:
-            found = read_intervals(arguments.exclude, arguments.encoding)
-            check_shared_contigs(arguments.exclude, found, contigs)
-            self._excluded = {contig: union(each) for contig, each in found.items()}
+        if exclude is not None:
+            for contig, rows in region_table(exclude, encoding).groupby("chrom", sort=False):
+                self._excluded[str(contig)] = union(rows[["start", "end"]].to_numpy())
+            check_shared_contigs(name_of(exclude), self._excluded, contigs)
         timed = any(e.head.positions.dtype.kind not in "if" for g in groups for e in g.entries[:1])
         if timed and (self.limits or self._excluded):
             raise ValueError("--region and --exclude take numbers, but the positions are times.")
 
-    def _read_region(self, contigs: Collection[str]) -> None:
-        self.contig = self.text
-        if self.text not in contigs and ":" in self.text:
-            if (region := parse_region(self.text)) is None or region[1] >= region[2]:
-                raise ValueError(f"--region {self.text} is not like chr1:1,001-1,500, or chr1.")
+    def _read_region(self, text: str, contigs: Collection[str]) -> None:
+        self.contig = text
+        if text not in contigs and ":" in text:
+            if (region := parse_region(text)) is None or region[1] >= region[2]:
+                raise ValueError(f"--region {text} is not like chr1:1,001-1,500, or chr1.")
             self.contig, self.limits = region[0], region[1:]
         if self.contig not in contigs:
             raise ValueError(
@@ -70,12 +75,16 @@ class Regions:
         ends = spans[:, 1] if signal._is_runs else signal._ends
         return signal._with(_weights=weights, _ends=ends)
 
-    def allow(self, signal: Signal, peaks: np.ndarray) -> np.ndarray:
-        """Which of the peaks overlap the region, and no excluded one."""
-        limits = self.limits_in(signal)
-        inside = overlap(peaks, np.array([limits])) if limits else np.ones(len(peaks), dtype=bool)
+    def shows(self, signal: Signal, peaks: np.ndarray) -> np.ndarray:
+        """Which of the peaks overlap the region."""
+        if (limits := self.limits_in(signal)) is None or self.contig != contig_of(signal):
+            return np.full(len(peaks), self.contig in (None, contig_of(signal)))
+        return overlap(peaks, np.array([limits]))
+
+    def spares(self, signal: Signal, peaks: np.ndarray) -> np.ndarray:
+        """Which of the peaks overlap no excluded region."""
         excluded = self.excluded(signal)
-        return inside & ~overlap(peaks, excluded) if len(excluded) else inside
+        return ~overlap(peaks, excluded) if len(excluded) else np.ones(len(peaks), dtype=bool)
 
 
 def contig_of(signal: Signal) -> str:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc, betaln, gammainc
 
+from .._data.intervals import area_outside, areas, union
 from .._data.signal import Signal
-from .intervals import area_outside, areas, union
+from .._false_discoveries import minus_log10_q
 
 _WINDOWS = (0, 1_000, 10_000)  # the least width of each, about the middle of a peak
 _DEEPEST = 10
@@ -67,11 +68,11 @@ def against_control(
     # Of the fragments of the two together, the sample's share is binomial if there is no peak.
     odds = (ratio * widths[0] / sample_area) / (window / control_area)
     log_p = _log_tail(sample / sample_area, compared / control_area, odds / (1 + odds))
-    n_tests = max(len(sample), length / np.median(widths[0])) if len(sample) else 1
+    minus_log10_p = -log_p / np.log(10) + 0.0
     return {
         "fold_enrichment": sample / (ratio * compared * widths[0] / window),
-        "minus_log10_p": -log_p / np.log(10) + 0.0,
-        "minus_log10_q": -_benjamini_hochberg(log_p, n_tests) / np.log(10) + 0.0,
+        "minus_log10_p": minus_log10_p,
+        "minus_log10_q": minus_log10_q(minus_log10_p, widths[0], length),
     }
 
 
@@ -93,12 +94,3 @@ def _log_tail(successes: np.ndarray, failures: np.ndarray, share: np.ndarray) ->
     # Where that underflows, the first term of its series is all but the whole.
     first_term = a * np.log(share) + b * np.log1p(-share) - np.log(a) - betaln(a, b)
     return np.where(tail > 1e-280, np.log(np.maximum(tail, 1e-280)), first_term)
-
-
-def _benjamini_hochberg(log_p: np.ndarray, n_tests: float) -> np.ndarray:
-    """The tests that are not listed, of windows where no peak was called, count as p = 1."""
-    order = np.argsort(log_p)
-    adjusted = log_p[order] + np.log(n_tests / np.arange(1, len(order) + 1))
-    log_q = np.empty(len(order))
-    log_q[order] = np.minimum(np.minimum.accumulate(adjusted[::-1])[::-1], 0)
-    return log_q

@@ -1,1 +1,0 @@
-"""What is done with peaks once they are called: tests against a control, and consensus."""
