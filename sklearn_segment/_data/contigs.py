@@ -23,14 +23,15 @@ def with_flanks(signal: Signal) -> Signal:
         return signal
     values, lengths = signal.values, signal.weights
     edges = signal._edges(np.array([0, len(signal)]))
-    is_island = lengths.sum() <= _WIDEST_ISLAND and 2 * values.min() > values.max()
+    total = lengths.sum()
+    is_island = total <= _WIDEST_ISLAND and 2 * values.min() > values.max()
     if not (values[0] > 0 or values[-1] > 0):
         return signal
     gaps = lengths[values == 0]
-    wanted = np.median(gaps) if len(gaps) else lengths.sum() if is_island else 1
+    wanted = np.median(gaps) if len(gaps) else total if is_island else 1
     before, after = (
         int(np.clip(room, 1, wanted))
-        if value > 0 and (is_island or 2 * lengths[values < value].sum() >= lengths.sum())
+        if value > 0 and (is_island or 2 * (lengths @ (values < value)) >= total)
         else 0
         for value, room in [(values[0], edges[0]), (values[-1], signal._zero_until - edges[-1])]
     )

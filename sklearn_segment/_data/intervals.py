@@ -32,9 +32,17 @@ def areas(coverage: Signal | None, intervals: np.ndarray) -> np.ndarray:
     """The sum over the bases of each interval. There is no coverage beyond the signal."""
     if coverage is None:
         return np.zeros(len(intervals))
-    edges = coverage._edges(np.arange(len(coverage) + 1))
-    totals = np.append(0, np.cumsum(np.nan_to_num(coverage.values) * np.diff(edges)))
-    return np.diff(np.interp(intervals, edges, totals))[:, 0]
+    starts, values = coverage.positions, coverage.values
+    values = np.nan_to_num(values) if np.isnan(values).any() else values
+    totals = np.empty(len(starts))
+    np.subtract(starts[1:], starts[:-1], out=totals[:-1])
+    totals[-1] = coverage.end - starts[-1]
+    totals *= values
+    np.cumsum(totals, out=totals)  # up to the end of each row
+    places = np.clip(intervals, starts[0], coverage.end)
+    rows = starts.searchsorted(np.floor(places).astype(starts.dtype), "right") - 1
+    before = np.where(rows > 0, totals[rows - 1], 0)
+    return np.diff(before + (places - starts[rows]) * values[rows])[:, 0]
 
 
 def area_outside(coverage: Signal | None, disjoint: np.ndarray) -> float:

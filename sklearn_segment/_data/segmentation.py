@@ -212,11 +212,13 @@ class Segmentation:
         values = self.signal.values.reshape(-1)
         if len(peaks["height"]) == 0 or (values < 0).any():
             return np.full(len(peaks["height"]), np.nan)
-        weights = np.where(np.isnan(values), 0, self.signal.weights)
-        totals = weights * np.nan_to_num(values)
+        weights = self.signal.weights
+        if (missing := np.isnan(values)).any():
+            weights, values = np.where(missing, 0, weights), np.nan_to_num(values)
+        totals = weights * values
         lengths = np.diff(peaks["rows"].ravel(), prepend=0, append=len(values))
         outside = np.repeat(np.arange(len(lengths)) % 2 == 0, lengths)
-        floor = totals[outside].sum() / (weights[outside].sum() or np.nan)
+        floor = totals.sum(where=outside) / (weights.sum(where=outside) or np.nan)
         background = np.maximum(peaks["background"], floor)
         mean = totals.sum() / weights.sum()
         return peaks["height"] / np.where(background == 0, mean or np.nan, background)

@@ -1,8 +1,8 @@
 """From a fitted model and samples to what is reported: segment, test, and keep what passes."""
 
 from collections.abc import Sequence
-from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -84,16 +84,18 @@ class Caller:
             group: [e for e in group.entries if self.model._finds_peaks or self.regions.holds(e)]
             for group in groups
         }
-        calls: list[Call] = []
-        solved = solve(self.model, wanted, self.obeyed, self.n_jobs, self.shows_progress)
-        with closing(solved):
-            for group, entry, result in solved:
-                if call := self._describe(group, entry, result, len(calls), group in drawn):
-                    calls.append(call)
-        return calls
+        entries = (entry for own in wanted.values() for entry in own)
+        describe = partial(self._describe, {e: i for i, e in enumerate(entries)}, drawn)
+        calls = solve(self.model, wanted, self.obeyed, describe, self.n_jobs, self.shows_progress)
+        return [call for call in calls if call is not None]
 
     def _describe(
-        self, group: Group, entry: Entry, result: Segmentation, number: int, drawn: bool
+        self,
+        numbers: dict[Entry, int],
+        drawn: Sequence[Group],
+        group: Group,
+        entry: Entry,
+        result: Segmentation,
     ) -> Call | None:
         signal = result.signal
         shown: Segmentation | None = result
@@ -101,11 +103,11 @@ class Caller:
             shown = result._within(*limits) if self.regions.holds(entry) else None
             if shown is None and not self.model._finds_peaks:
                 return None
-        call = Call(group, entry, self._report(result, shown, number))
+        call = Call(group, entry, self._report(result, shown, numbers[entry]))
         if self.controls:
             excluded = self.regions.excluded(signal)
             call.evidence = self.controls.evidence(group, signal, call.peaks(), excluded)
-        if drawn and shown is not None and self.regions.holds(entry):
+        if group in drawn and shown is not None and self.regions.holds(entry):
             stored = group.store.add(signal)
             call.drawn = replace(result, signal=stored.head), stored
         return call

@@ -53,7 +53,8 @@ def with_counts(regions: pd.DataFrame, groups: Sequence[Group], title: str) -> p
         area, counts = _area_of(group), np.zeros(len(regions), dtype=np.int64)
         for entry in group.entries:
             if (rows := by_contig.get(contig_of(entry.head))) is not None:
-                check_coverage(signal := group.store.load(entry), "Counting")
+                signal = group.store.load(entry, with_midpoints=True)
+                check_coverage(signal, "Counting")
                 counts[rows] = fragments_in(signal, places[rows], area)
         columns.append(pd.Series(counts, regions.index, name=group.name))
     return pd.concat([regions, *columns], axis=1)

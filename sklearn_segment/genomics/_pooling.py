@@ -21,7 +21,7 @@ def pooled(groups: Sequence[Group]) -> Iterator[Signal]:
         for contig, entry in own.items():
             by_contig.setdefault(contig, []).append(entry)
     for contig, entries in by_contig.items():
-        total = _sum(list(map(groups[0].store.load, entries)))
+        total = _sum([groups[0].store.load(entry, with_midpoints=True) for entry in entries])
         yield total._with(name=contig, contig=contig, sample=POOLED)
 
 

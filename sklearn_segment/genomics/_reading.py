@@ -20,6 +20,7 @@ from ..io._gaps import has_targets
 from ..io._pipes import seekable
 from ..io._reads.library import on_progress
 from ..io._text import notes, stem_of
+from ._memory import release_freed_memory
 from ._pooling import pooled
 from ._store import Group, Store, grouped
 
@@ -68,6 +69,7 @@ class Reader:
         with _set(reading_threads, self.n_jobs):
             for number, source in enumerate(sources):
                 groups += self._groups_of(number, source)
+                release_freed_memory()
         if pool and len(groups) > 1:
             return grouped(self.store, 0, pooled(groups))
         _tell_apart(groups, sources)

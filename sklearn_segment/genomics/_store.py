@@ -27,25 +27,28 @@ class Entry:
 class Store:
     def __init__(self, file: IO[bytes]) -> None:
         self.file, self.room = file, _ROWS_IN_MEMORY
-        self.lock = threading.Lock()  # the page loads signals from several threads
+        self.lock = threading.Lock()  # several threads share the file
 
     def add(self, signal: Signal) -> Entry:
         arrays = {name: each for name in _ARRAYS if (each := getattr(signal, name)) is not None}
         head = signal._with(_excerpt=None, **{name: a[:1].copy() for name, a in arrays.items()})
-        if len(signal) <= self.room:
-            self.room -= len(signal)
-            return Entry(head, len(signal), arrays)
-        entry = Entry(head, len(signal), self.file.seek(0, 2))
-        pickle.dump({name: _narrowed(each) for name, each in arrays.items()}, self.file, 5)
-        return entry
-
-    def load(self, entry: Entry) -> Signal:
-        if isinstance(entry.arrays, dict):
-            return entry.head._with(**entry.arrays)
         with self.lock:
-            self.file.seek(entry.arrays)
-            arrays = pickle.load(self.file).items()
-        return entry.head._with(**{n: a.astype(getattr(entry.head, n).dtype) for n, a in arrays})
+            if len(signal) <= self.room:
+                self.room -= len(signal)
+                return Entry(head, len(signal), arrays)
+            entry = Entry(head, len(signal), self.file.seek(0, 2))
+            pickle.dump({name: _narrowed(each) for name, each in arrays.items()}, self.file, 5)
+            return entry
+
+    def load(self, entry: Entry, with_midpoints: bool = False) -> Signal:
+        """The midpoints of its fragments take room, and only counting needs them."""
+        if isinstance(arrays := entry.arrays, int):
+            with self.lock:
+                self.file.seek(arrays)
+                arrays = pickle.load(self.file)
+        wanted = [name for name in arrays if with_midpoints or name != "_midpoints"]
+        head = entry.head
+        return head._with(**{n: np.asarray(arrays[n], getattr(head, n).dtype) for n in wanted})
 
 
 @dataclass(eq=False)

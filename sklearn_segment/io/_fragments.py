@@ -4,6 +4,7 @@ import numpy as np
 
 from .._data.signal import Signal
 from ._gaps import Track, signal_of
+from ._sweeps import depth_steps
 from ._text import FilePath
 
 
@@ -16,13 +17,9 @@ def pile_up(
     midpoints: np.ndarray | None = None,
 ) -> Signal:
     """How many of the fragments, in any order, cover each base."""
-    edges = np.concatenate([np.sort(starts), np.sort(ends)])
-    order = np.argsort(edges, kind="stable")
-    edges, depths = edges[order], np.cumsum(np.where(order < len(starts), 1, -1))
-    last = np.append(edges[1:] != edges[:-1], True)
-    edges, depths = edges[last], depths[last]
-    moves = np.diff(depths, prepend=0) != 0
-    edges, depths = edges[moves], depths[moves]
+    edges, depths = depth_steps(
+        *(np.sort(each).astype(np.int64, copy=False) for each in (starts, ends))
+    )
     signal = signal_of(path, Track(contig, edges[:-1], edges[1:], depths[:-1], length), "zero")
     signal._midpoints = np.sort((starts + ends) // 2 if midpoints is None else midpoints)
     return signal

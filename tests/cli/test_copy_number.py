@@ -38,10 +38,9 @@ def test_what_has_no_reads_is_one_segment(command, rng, words):
 
 def test_a_lone_bin_is_no_segment_unless_asked_for(command, rng):
     values = rng.normal(0, 0.1, 600)
-    values[[0, 200, 202, 400, 401]] = -3, 3, 3, 2, 2
+    values[[0, 200]], values[400:410] = 4, 2
     write_bins(chr1=values)
-    assert segments(command)["num.mark"].tolist()[-2:] == [2, 198]
-    assert 1 not in segments(command)["num.mark"].tolist()
+    assert segments(command)["num.mark"].tolist() == [400, 10, 190]
     X = read_signals("a.cnr")
     assert len(OptimalPartitioning().fit_predict(X)[0]) == len(segments(command)) - 1
     for words in ("--keep-outliers", "--min-segment-length 1", "--penalty 0.5"):

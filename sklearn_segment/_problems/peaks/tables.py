@@ -13,13 +13,19 @@ def of_calls(
     observed: Observed, loss: MeanLoss, peaks: np.ndarray, backgrounds: np.ndarray
 ) -> dict[str, np.ndarray]:
     """The score is the log likelihood ratio of a call's own mean to its background."""
-    weights = np.ones(len(observed)) if observed.weights is None else observed.weights
-    areas = weights * observed.values
-    weight, area = (np.add.reduceat(np.append(a, 0), peaks.ravel())[::2] for a in (weights, areas))
+    weights, values = (
+        np.ones(len(observed)) if observed.weights is None else observed.weights,
+        observed.values,
+    )
+    edges = peaks.ravel()
+    weight, area = (
+        np.add.reduceat(each, edges[edges < len(values)])[::2]
+        for each in (weights, weights * values)
+    )
     height, expected = area / weight, backgrounds
-    if loss.nonnegative:  # against nothing at all, every score would be infinite
-        expected = np.where(backgrounds > 0, backgrounds, areas.sum() / weights.sum())
-    summits = lowest_between(-observed.values, *np.ascontiguousarray(peaks.T, dtype=np.int64))
+    if loss.nonnegative and not backgrounds.all():  # against nothing, every score would be infinite
+        expected = np.where(backgrounds > 0, backgrounds, np.average(values, weights=weights))
+    summits = lowest_between(-values, *np.ascontiguousarray(peaks.T, dtype=np.int64))
     return {
         "rows": observed.signal_rows(peaks),
         "summit": take(observed.rows, summits),

@@ -55,7 +55,8 @@ class _Content:
         for piece in chain([self.held[self.used :]], self.pieces):
             fields, introns, used = parse_records(rest := rest + piece)
             rest = rest[used:]
-            yield dict(zip(FIELDS, fields, strict=True)), introns
+            records = dict(zip(FIELDS, fields, strict=True))
+            yield records | {"flag": records["flag"].astype(np.uint16)}, introns
         if rest:
             raise EOFError("it ends within a read")
 

@@ -1,12 +1,16 @@
 """The content of a BGZF file: gzip in small blocks, which threads can inflate side by side."""
 
 import gzip
-import zlib
 from collections.abc import Iterator
+from importlib import import_module
+from importlib.util import find_spec
 from itertools import islice
 from typing import IO
 
 from .._bulk import ahead
+
+# Inflating is most of the time that a BAM takes, and the extra `bam` does it twice as fast.
+_zlib = import_module("isal.isal_zlib" if find_spec("isal") else "zlib")
 
 _HEADER_BYTES = 18
 _SIZE_FIELD = b"BC\x02\x00"  # at byte 12 of a block, before its size
@@ -37,4 +41,7 @@ def _blocks(file: IO[bytes]) -> Iterator[bytes]:
 
 
 def _inflate(blocks: list[bytes]) -> bytes:
-    return b"".join([zlib.decompress(block, 31, 1 << 16) for block in blocks])
+    try:
+        return b"".join([_zlib.decompress(block, 31, 1 << 16) for block in blocks])
+    except _zlib.error as error:
+        raise ValueError(error) from None

@@ -35,9 +35,11 @@ def coverage_of(
             starts, ends, middles = (_cut_sites if options.atac else _fragments)(reads, options)
             del reads
             starts, ends = np.maximum(starts, 0), np.minimum(ends, min(length, 2**62))
-            if (covers := starts < ends).any():
+            if not (covers := starts < ends).all():
+                starts, ends = starts[covers], ends[covers]
+            if len(starts):
                 any_is_left = True
-                yield pile_up(path, name, starts[covers], ends[covers], length, middles)
+                yield pile_up(path, name, starts, ends, length, middles)
         library.tell_what_was_left_out(any_is_left)
 
 
