@@ -87,7 +87,7 @@ class Scale:
         bottom = levels.min(initial=np.sort(low)[spare])
         top = levels.max(initial=np.sort(high)[-1 - spare])
         if len(summits):
-            top = np.quantile(summits, 0.9, method="lower")
+            top = np.quantile(summits, 0.9, method="higher")
         span = top - bottom
         below = (low < bottom - span) & (low.min() < bottom - 2 * span)
         above = (high > top + span) & (high.max() > top + 2 * span)

@@ -43,6 +43,7 @@ for model, (X, y) in [
     (SupervisedSegmenter(), make_peaks(8, n_bases=8000, enrichment=2, random_state=0)),
     (ContinuousPiecewiseLinear("learn"), changes),
     (OptimalPartitioning("learn", loss="rbf", loss_options={"bandwidth": 2}), changes),
+    (UpDownPeakSegmenter(min_fold=3), peaks),
 ]:
     model.fit(X, y)
     curve, path = (
