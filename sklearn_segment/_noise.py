@@ -106,6 +106,15 @@ def schwarz_penalty(scale: float, n_rows: int) -> float:
     return scale * math.log(max(n_rows, 2)) if scale > 0 else 1.0
 
 
+def penalty_of_columns(columns: np.ndarray, weights: np.ndarray | None) -> float:
+    """Schwarz's along the axes of the noise or, if that is lower, the tail bound of a weighted
+    chi-square (Laurent and Massart, 2000)."""
+    noise = np.array([noise_variance(axis, weights) for axis in decorrelated(columns, weights)])
+    log_n, most = math.log(max(columns.shape[1], 2)), noise.max()
+    spread = most * math.sqrt(np.sum((noise / (most or 1)) ** 2) * 1.5 * log_n)
+    return min((noise.sum() + 2 * most) * log_n, noise.sum() + 2 * spread + 3 * most * log_n)
+
+
 def overdispersion(squares: np.ndarray, expected: np.ndarray) -> float:
     """How many times larger than expected squared steps are. Those between zeros tell nothing."""
     ratios = squares[expected > 0] / expected[expected > 0]

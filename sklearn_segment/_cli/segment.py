@@ -13,6 +13,7 @@ import pandas as pd
 
 from .._data.atomic import written_whole
 from .._estimators.supervised_segmenter import SupervisedSegmenter
+from ..genomics._advice import explain_empty_results
 from ..genomics._calls import Call, Caller
 from ..genomics._controls import Controls
 from ..genomics._counts import consensus_of_calls, with_counts
@@ -78,6 +79,8 @@ def segment(arguments: Namespace) -> None:
         )
         shown = [group for group in groups if any(map(regions.holds, group.entries))]
         calls = caller.call(groups, drawn=shown[: figure.MOST_PANELS] if plot else [])
+        if not (arguments.quiet or arguments.region):
+            explain_empty_results(model, calls)
 
         if plot:
             figure.draw(calls, labels, caller, _name_samples(groups), plot)

@@ -50,6 +50,7 @@ def excerpt(contigs: Iterable[Signal], n_rows: int) -> Signal:
     """
     every = -(-n_rows // _EXCERPT_ROWS)
     values, weights, steps, all_runs, done = [], [], [], True, 0
+    of_cuts = False
     for contig in map(with_flanks, contigs):
         period = every * _BLOCK_ROWS
         kept = np.add.outer(
@@ -61,6 +62,7 @@ def excerpt(contigs: Iterable[Signal], n_rows: int) -> Signal:
         step = contig._edges(kept + 1) - contig._edges(kept)
         steps.append(as_distance(step) if step.dtype.kind == "m" else step)
         all_runs &= contig._is_runs
+        of_cuts |= contig._is_cut_sites
         done += len(contig)
     edges, table = np.append(0, np.cumsum(np.concatenate(steps))), np.concatenate(values)
     joined = Signal(
@@ -68,7 +70,7 @@ def excerpt(contigs: Iterable[Signal], n_rows: int) -> Signal:
         positions=edges[:-1],
         weights=np.concatenate(weights),
     )
-    return joined._with(_end=edges[-1]) if all_runs else joined
+    return joined._with(_end=edges[-1], _is_cut_sites=of_cuts) if all_runs else joined
 
 
 def with_excerpts(samples: Sequence[Sample]) -> list[Sample]:

@@ -34,7 +34,8 @@ def regions_of_states(states: Any, observed: Observed, peaks: bool) -> Table:
     """Turn one state per row, -1 for unlabeled, into labeled regions.
 
     A run of one state holds no change, and there is at least one between runs of different
-    states. For peaks, state 0 is background and any other is in a peak.
+    states. For peaks, state 0 is background and any other is in a peak. Nobody marks an edge to the
+    row, so where two runs meet, the rows nearest the edge are left open.
     """
     states = np.asarray(states)
     if len(states) != len(observed.signal):
@@ -48,8 +49,10 @@ def regions_of_states(states: Any, observed: Observed, peaks: bool) -> Table:
     if peaks:
         states = np.where(states == -1, -1, states != 0)
     bounds = np.flatnonzero(np.concatenate([[True], states[1:] != states[:-1], [True]]))
-    labeled = states[bounds[:-1]].astype(object) != -1
-    first, stop = bounds[:-1][labeled], bounds[1:][labeled]
+    labeled, lengths = states[bounds[:-1]].astype(object) != -1, np.diff(bounds)
+    shorter = np.minimum(lengths[1:], lengths[:-1]) * (labeled[1:] & labeled[:-1])
+    slack = np.pad(np.minimum(shorter // 5, np.sqrt(shorter).astype(np.int64)), 1)
+    first, stop = (bounds + slack)[:-1][labeled], (bounds - slack)[1:][labeled]
     if peaks:
         annotations = np.where(states[first] == 0, "noPeaks", "peaks")
     else:

@@ -63,6 +63,7 @@ class Signal:
     _one_based = False  # the positions are bases that count from 1, and BED must shift them
     _has_artefacts = False  # bins along a genome, of which a lone outlier is no segment
     _midpoints: np.ndarray | None = None  # sorted, of the fragments that were piled up
+    _is_cut_sites = False  # what was piled up, two for each fragment
     _source: str | None = None  # the file, since samples in two folders may have one name
     _excerpt: "Signal | None" = None  # of the whole sample, if its contigs come one at a time
 

@@ -149,7 +149,11 @@ class ExactSegmenter(BaseSegmenter):
             if options.get(name, known[name]) != known[name]:
                 raise ValueError(f"{name} is given both by itself and in loss_options.")
             options[name] = LOSSES[self.loss].check_option(name, value)
-        return LossChoice(self.loss, options)
+        return LossChoice(self.loss, options, self._default())
+
+    def _default(self) -> Any:
+        """What "auto" means to this segmenter, if not what it means today."""
+        return None
 
     def _read(self, X: Any, y: Any = None) -> tuple[list[Sample], bool]:
         check_choice("nan_policy", self.nan_policy, ("raise", "omit"))

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from .._compat.drift_filter import DriftFilter
 from .._data.labels import NO_LABELS
 from .._data.observed import as_distance
 from .._data.samples import Sample
@@ -53,6 +52,8 @@ class PeakSegmenter(PenalizedSegmenter):
             # Its penalty was learned with no fold to meet.
             reach = max(calling.reach, self._widest_label)
             if self._filters_drifts:
+                from .._compat.drift_filter import DriftFilter  # which only stored models load
+
                 return DriftFilter(reach)
             calling = calling._replace(reach=reach, quantile=BROAD.quantile, fold=1)
         return calling if fold == "auto" else calling._replace(fold=fold, fold_is_given=True)

@@ -1,6 +1,7 @@
 """The segmenters that take a penalty, and may learn it."""
 
 from collections.abc import Iterable
+from copy import copy
 from functools import partial
 from itertools import islice
 from numbers import Real
@@ -18,6 +19,9 @@ from .._data.error_curve import total_curve
 from .._data.labels import NO_LABELS
 from .._data.samples import Sample, object_array
 from .._problems import tasks
+from .._problems.changes.automatic.choice import Default
+from .._problems.changes.automatic.classifier import Classifier, shipped_classifier
+from .._problems.problem import ChosenPenalty
 from ..penalty import ErrorCurveRegressor, SignalFeatures
 from ..penalty._feature_sets import AUTO_FEATURE, FEATURE_SETS, FORMAT, FeatureSet, Row, feature_set
 from .columns import warn_of_drowned_columns
@@ -42,6 +46,8 @@ class Example(NamedTuple):
 class PenalizedSegmenter(ExactSegmenter):
     _named_penalties: ClassVar[tuple[str, ...]] = ("auto", "schwarz", "bic", "learn")
     _format = 1  # of a model that was stored without it, which gives each contig its own penalty
+    _classifier: Classifier | None = None  # of the automatic penalty and loss, if learning relied on them
+    _computes: FeatureSet | None = None  # in a copy that gives a learned model its features
 
     penalty: Any
     features: Any
@@ -61,6 +67,19 @@ class PenalizedSegmenter(ExactSegmenter):
         """
         penalties = self._apply(tasks.penalty_of, X)
         return penalties.astype(float) if isinstance(penalties, np.ndarray) else float(penalties)
+
+    def _default(self) -> Any:
+        if self._computes is not None:
+            format, classifier = self._computes.format, self._computes.classifier
+        elif hasattr(self, "penalty_estimator_") and self._learns():
+            format, classifier = self._format, self._classifier
+        else:
+            return None
+        if format < 3 and not self._finds_peaks:
+            from .._compat.rules import Rules  # which only stored models should load
+
+            return Rules()
+        return Default(classifier)
 
     def _learns(self) -> bool:
         """Check `penalty`, and tell whether it is one to learn."""
@@ -83,7 +102,7 @@ class PenalizedSegmenter(ExactSegmenter):
             warn_of_drowned_columns(samples)
 
     def _learn(self, samples: Iterable[Sample]) -> None:
-        for stale in ("penalty_estimator_", "features_"):
+        for stale in ("penalty_estimator_", "features_", "_classifier"):
             self.__dict__.pop(stale, None)
         if isinstance(self.features, str) or not hasattr(self.features, "transform"):
             check_choice("features", self.features, FEATURE_SETS, ", or a transformer")
@@ -115,6 +134,8 @@ class PenalizedSegmenter(ExactSegmenter):
                 "sklearn_segment.penalty; ErrorCurveRegressor can wrap this one."
             ) from error
         self.penalty_estimator_, self.features_, self._format = regressor, features, FORMAT
+        if self.loss == "auto":
+            self._classifier = shipped_classifier()
 
     def _own_lessons(
         self, labeled: list[Example], features: Any, regressor: ErrorCurveRegressor
@@ -218,12 +239,19 @@ class PenalizedSegmenter(ExactSegmenter):
         if logs.shape != (len(samples),) or np.isnan(logs).any():
             raise ValueError(f"The regressor must predict one log penalty per signal; got {logs}.")
         with np.errstate(over="ignore"):
-            return np.exp(logs).tolist()
+            return list(map(ChosenPenalty, np.exp(logs)))
 
     def _feature_rows(self, samples: list[Sample], chosen: FeatureSet) -> list[Row]:
         """For SignalFeatures, whose set needs this segmenter's path."""
         task = partial(tasks.features, chosen=chosen)
-        return self._map(task, samples, [(NO_LABELS,)] * len(samples), "features")
+        computer = copy(self)
+        computer._computes = chosen
+        return computer._map(task, samples, [(NO_LABELS,)] * len(samples), "features")
+
+    def _classifier_for(self, chosen: FeatureSet) -> Classifier | None:
+        """The classifier that those features rely on, for SignalFeatures to keep."""
+        relies = not self._finds_peaks and (chosen.relative or self.loss == "auto")
+        return shipped_classifier() if relies else None
 
 
 def _differ_in_units(examples: list[Example]) -> bool:

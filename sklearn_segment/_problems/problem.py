@@ -30,15 +30,23 @@ class Model(NamedTuple):
     backgrounds: np.ndarray | None = None  # of the peaks, if they are calls
 
 
-class AutomaticPenalty(float):
-    """The number that "auto" stood for, which may be that of a whole sample. Users get floats."""
+class ChosenPenalty(float):
+    """One that was learned or is automatic, so that the user never saw it. Users get floats."""
+
+
+class AutomaticPenalty(ChosenPenalty):
+    """The number that "auto" stood for, which may be that of a whole sample."""
 
 
 class LossChoice(NamedTuple):
-    """The name of a loss, and the options that were given, of which it takes its own."""
+    """The name of a loss, and the options that were given, of which it takes its own.
+
+    `default` says what "auto" means to a learned model, if not what it means today.
+    """
 
     name: str
     options: dict[str, Any]
+    default: Any = None
 
     def check(self, observed: Observed) -> None:
         loss = LOSSES["square" if self.name == "auto" else self.name]
@@ -81,6 +89,7 @@ class Problem(ABC):
     """One signal under one segmenter's settings and, for a labeled segmenter, its constraints."""
 
     finds_peaks = False
+    is_continuous = False  # its segments are lines that meet
     labels = NO_LABELS  # that its models obey
     # What lets a search over penalties be exact: see `curves`.
     has_rivals = False
@@ -155,14 +164,24 @@ class Problem(ABC):
         """One for independent noise. It was "auto" in format 1, whose learned models read it."""
         return self.loss.schwarz_penalty()
 
+    def usual_penalty(self) -> float:
+        """What "auto" is where the noise is independent."""
+        return self.schwarz_penalty()
+
+    def reference_penalty(self) -> float:
+        """What the ladder of the automatic penalty is measured from."""
+        return self.usual_penalty()
+
     def least_useful_penalty(self) -> float:
         """One far below any that would be learned, where lower ones are slow to solve."""
         return 0.0
 
     def penalty(self, penalty: float | str) -> float:
         """The number that a `penalty` parameter stands for."""
-        if penalty == "auto" or isinstance(penalty, AutomaticPenalty):
-            return AutomaticPenalty(self.auto_penalty() if penalty == "auto" else penalty)
+        if isinstance(penalty, ChosenPenalty):
+            return penalty
+        if penalty == "auto":
+            return AutomaticPenalty(self.auto_penalty())
         if penalty == "schwarz":
             return float(self.schwarz_penalty())
         return math.log(self.n_given) if penalty == "bic" else float(penalty)

@@ -13,10 +13,11 @@ from .._data.samples import Sample, naming
 from .._data.segmentation import Segmentation
 from .._solvers.search.crops import Search
 from ..penalty._feature_sets import FeatureSet, Row
+from .changes.automatic.advice import warn_if_crowded
 from .curves import exact_curve, grid_curve, sketched_curve, start_search
 from .limits import check_memory, check_steps
 from .paths import model_path, onset_penalties
-from .problem import LossChoice, Model, Problem
+from .problem import ChosenPenalty, LossChoice, Model, Problem
 
 Output = Callable[[Problem, Any], Any]  # `predict`, `segment` or `transform`
 ProblemMaker = Callable[..., Problem]  # of the rows and, if it can obey any, of `labels`
@@ -45,7 +46,10 @@ def _choose(problem: Problem, penalty: float | str) -> tuple[Model, float | None
     if (model := problem.fixed_model()) is not None:
         return problem.reported(model, 0), None
     number = problem.penalty(penalty)
-    return problem.reported(problem.choose(number), number), float(number)
+    model = problem.reported(problem.choose(number), number)
+    if isinstance(number, ChosenPenalty) and not problem.finds_peaks:
+        warn_if_crowded(problem, model.changes)
+    return model, float(number)
 
 
 def predict(problem: Problem, penalty: float | str) -> np.ndarray:

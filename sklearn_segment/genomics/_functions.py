@@ -19,7 +19,7 @@ from ._calls import Caller
 from ._controls import Controls, check_number_of_controls
 from ._counts import consensus, with_counts
 from ._fitting import fit, read_labels, skip_missing_probes, solver_of
-from ._reading import Reader, as_sources
+from ._reading import Reader, Source, as_sources
 from ._region_tables import name_of, region_table
 from ._regions import Regions
 from ._store import Store
@@ -64,6 +64,7 @@ def call_peaks(
         Such as ``"chr1:1,001-1,500"`` or ``"chr1"``: give only the peaks that overlap it.
     segmenter : peak segmenter, optional
         In place of the default one. If it is fitted and there are no `labels`, it is used as it is.
+        One that is not a labeled segmenter only learns from labels, and need not obey them.
     n_jobs : int, default=-1
         How many threads to use; by default one for each core.
     verbose : int, default=0
@@ -91,6 +92,7 @@ def call_peaks(
     sources, control_sources = as_sources(samples), [] if control is None else as_sources(control)
     check_number_of_controls(len(control_sources), len(sources), pool)
     reading = {name: options.pop(name) for name in options.keys() & _OF_READING}
+    _check_there_are_files(reading, [*sources, *control_sources])
     model = _segmenter(segmenter, labels is not None, options)
     with TemporaryFile() as file:
         reader = Reader(
@@ -115,6 +117,11 @@ def call_peaks(
     return peaks
 
 
+def _check_there_are_files(reading: dict[str, Any], sources: list[Source]) -> None:
+    if any(reading.values()) and not any(isinstance(source, str) for source in sources):
+        raise ValueError(f"{sorted(reading)} apply to files; give them to read_signals instead.")
+
+
 def _segmenter(given: Any, is_labeled: bool, parameters: dict[str, Any]) -> Any:
     if given is None:
         given = LabeledPeakSegmenter("learn") if is_labeled else UpDownPeakSegmenter()
@@ -131,8 +138,9 @@ def consensus_peaks(peaks: Any, *, min_samples: int | None = None) -> pd.DataFra
 
     Parameters
     ----------
-    peaks : DataFrame, or a list or dict of frames or BED files
-        What :func:`call_peaks` gives for several samples, or the peaks of each sample.
+    peaks : DataFrame, or a list or dict of frames or files
+        What :func:`call_peaks` gives for several samples, or the peaks of each sample. A BED file
+        is one sample.
     min_samples : int, optional
         How many samples must have a peak in a region. By default 2, or 1 if there is only one.
 
@@ -188,7 +196,8 @@ def count_fragments(samples: Any, regions: Any, *, pool: bool = False, **options
     DataFrame
         The regions, in their order, with a column for each sample.
     """
-    table = region_table(regions)
+    table, sources = region_table(regions), as_sources(samples)
+    _check_there_are_files(options, sources)
     with TemporaryFile() as file:
-        groups = Reader(Store(file), options).read(as_sources(samples), pool)
+        groups = Reader(Store(file), options).read(sources, pool)
         return with_counts(table, groups, name_of(regions))

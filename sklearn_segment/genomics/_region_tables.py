@@ -1,4 +1,4 @@
-"""Regions of a genome, from a BED file or a frame, as one kind of table."""
+"""Regions of a genome, from BED, CSV or a frame, as one kind of table."""
 
 import os
 from typing import Any
@@ -16,6 +16,9 @@ _CONTIG_TITLES = "chrom", "contig", "chromosome", "chr", "signal"
 
 def region_table(source: RegionSource, encoding: str | None = None) -> pd.DataFrame:
     """With `chrom`, `start` and `end` first. A frame keeps its other columns, a file its names."""
+    if isinstance(source, str | os.PathLike) and os.fspath(source).lower().endswith(".csv"):
+        names = dict.fromkeys([*_CONTIG_TITLES, "sample"], str)
+        source = pd.read_csv(source, encoding=encoding, dtype=names)
     if isinstance(source, str | os.PathLike):
         table = pd.DataFrame(
             read_intervals(source, encoding), columns=["chrom", "start", "end", "name"]

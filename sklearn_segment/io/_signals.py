@@ -29,6 +29,8 @@ from ._text import FilePath, first_bytes
 from ._times import is_date
 from ._wig import is_wig, read_wig
 
+_SOME_ROWS = 1000
+
 
 def iter_signals(
     path: FilePath,
@@ -122,7 +124,7 @@ def iter_signals(
     choices = Choices(name_column, position_column, _as_list(value_columns), weight_column)
     table_options = TableOptions(choices, date_format, gaps, together, bins_from)
     for signal in _signals_of(path, *cell_options, table_options, of_reads):
-        is_bins = signal.contig is not None and signal._zero_until is None
+        is_bins = signal.contig is not None and (signal._zero_until is None or _is_binned(signal))
         yield signal._with(_has_artefacts=True) if is_bins and not keep_outliers else signal
 
 
@@ -165,6 +167,12 @@ def _signals_of(
         yield from read_bed(cells, found, gaps, of_reads)
         return
     yield from TableReader(cells, options).signals()
+
+
+def _is_binned(coverage: Signal) -> bool:
+    """Whether nearly all its rows are equally wide, as in a table of counts, and unlike runs."""
+    widths = coverage.weights[:_SOME_ROWS]
+    return coverage._midpoints is None and np.mean(widths == np.median(widths)) > 0.9
 
 
 def _as_list(names: str | Sequence[str] | None) -> Sequence[str]:

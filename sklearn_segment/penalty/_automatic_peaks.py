@@ -13,12 +13,12 @@ SHARP_FRAGMENTS, BROAD_FRAGMENTS = 14.4, 120.0
 _INDEPENDENT = 22.0
 
 
-def peak_penalty(observed: Observed, variances: Variances, multiple: float) -> float | None:
+def peak_penalty(observed: Observed, variances: Variances, multiple: float, guarded: bool = True) -> float | None:
     """What `multiple` fragments gain; None if the signal moves too seldom to show its noise."""
     observed = observed.with_values(without_far_levels(observed.values))
     if (least := _least_clean_step(observed, variances)) is not None:
         return least / 8
-    if noise := fragment_noise(observed, variances):
+    if noise := fragment_noise(observed, variances, guarded):
         return max(multiple * noise.excess, _INDEPENDENT * noise.of_rows)
     area = _lone_fragment_area(observed)
     return None if area is None else multiple * area / variances(np.ones(1))[0]

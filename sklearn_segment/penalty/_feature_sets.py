@@ -99,6 +99,7 @@ class FeatureSet(NamedTuple):
     counts: tuple[int, ...] = ()
     relative: bool = False  # only the automatic penalty has units
     format: int = FORMAT  # of the stored model, which decides what the automatic penalty is
+    classifier: dict[str, np.ndarray] | None = None  # its classifier, as the stored model knew it
 
     def row(self, observed: Observed, penalties: Sequence[float] = ()) -> Row:
         with np.errstate(all="ignore"):

@@ -55,6 +55,7 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
     """
 
     _format = 1  # of those that were stored without it
+    _classifier: dict[str, np.ndarray] | None = None
 
     def __init__(
         self, features: str = "paper", *, segmenter: Any = None, drop: bool = True
@@ -96,7 +97,7 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
         ndarray of shape (n_signals, n_kept)
             The features.
         """
-        self._format = FORMAT
+        self._format, self._classifier = FORMAT, None
         return self._fit_rows(self._rows(X))
 
     def _fit_rows(self, rows: list[Row]) -> np.ndarray:
@@ -105,6 +106,8 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
             not self.drop
         )
         self._format = FORMAT
+        if hasattr(self.segmenter, "_classifier_for"):
+            self._classifier = self.segmenter._classifier_for(feature_set(self.features, False))
         self._names = names[self.support_]
         self._summary = column_summary(table[:, self.support_]) if self.drop else None
         return table[:, self.support_]
@@ -144,7 +147,7 @@ class SignalFeatures(TransformerMixin, BaseEstimator):
 
     def _rows(self, X: Any) -> list[Row]:
         chosen = feature_set(self.features, getattr(self.segmenter, "_finds_peaks", False))
-        chosen = chosen._replace(format=self._format)
+        chosen = chosen._replace(format=self._format, classifier=self._classifier)
         if self._format == 1:  # it knew of no zeros beyond a contig's rows
             X = [as_signal(item)._with(_zero_until=None) for item in split_signals(X)[0]]
         distinct, which = distinct_samples(read_samples(X, None, "omit", peaks=False)[0])

@@ -17,6 +17,9 @@ from .._numbers import MEDIAN_OF_CHI_SQUARE, median
 _FEWEST_STEPS = 12  # fewer are the signal, and show no noise
 # In bases. A library's fragments are about this long, however little of each was sequenced.
 _LEAST_WINDOW = 200
+# The two cut sites of a fragment must fall into one window, or they cancel in two that are compared.
+_LEAST_WINDOW_OF_CUTS = 600
+_LONGEST_FRAGMENT = 500
 _FEWEST_WINDOWS = 16
 _MANY_STEPS = 200
 _MOST_PLACES = 20_000
@@ -34,13 +37,14 @@ class Noise(NamedTuple):
     of_rows: float
 
 
-def fragment_noise(observed: Observed, variances: Variances) -> Noise | None:
-    """None if the signal moves too seldom to tell."""
+def fragment_noise(observed: Observed, variances: Variances, guarded: bool = True) -> Noise | None:
+    """None if the signal moves too seldom to tell. Only stored models of format 2 are unguarded."""
     track = _Track(observed, variances)
     if len(track.steps) < _FEWEST_STEPS:
         return None
     widest = max(track.axis[-1] / _FEWEST_WINDOWS, track.unit)
-    window = max(median(np.diff(track.axis[track.steps])), _LEAST_WINDOW * observed.in_bases)
+    least = _LEAST_WINDOW_OF_CUTS if observed.signal._is_cut_sites else _LEAST_WINDOW
+    window = max(median(np.diff(track.axis[track.steps])), least * observed.in_bases)
     # Noise that is dependent over a length L has sums L^2 times as variable as its steps are.
     for _ in range(20):
         window = math.ceil(min(window, widest) / track.unit - 1e-9) * track.unit
@@ -48,6 +52,10 @@ def fragment_noise(observed: Observed, variances: Variances) -> Noise | None:
         if window >= widest or 2 * length < 1.1 * window:
             break
         window = 2 * length
+    longest = max(_LONGEST_FRAGMENT, 2 * track.unit)
+    if guarded and observed.in_bases and length > longest and track.is_mostly_empty:
+        # With no background, only the slopes of peaks were compared. Their steps still show noise.
+        excess *= (longest / length) ** 2
     if excess == 0:
         return None
     return Noise(excess, min(excess, track.compare_windows(track.unit)[0]))
@@ -67,6 +75,7 @@ class _Track:
             for each in (lengths, weights, weights * (values - self.level))
         )
         self.motion = np.concatenate([[0], np.cumsum(np.diff(values) ** 2)])
+        self.is_mostly_empty = 2 * (lengths @ (values == 0)) > self.axis[-1]
         # Windows hold whole bins: a part of one would look less noisy than it is.
         self.unit = float(np.quantile(lengths, 0.05, method="lower"))
 

@@ -11,7 +11,7 @@ from sklearn_segment.genomics import call_peaks
 from sklearn_segment.io._fragments import pile_up
 from sklearn_segment.metrics import label_errors
 
-from genomes import coverage, fragments, holding, window
+from genomes import coverage, fragments, holding, window, write_fragments
 
 SITES = np.arange(100_000, 1_000_000, 100_000)
 
@@ -170,3 +170,17 @@ def test_area_and_width_of_the_peaks_of_a_trace(rng, slope, height):
     assert peaks["summit"].to_numpy() == pytest.approx(centres / 2, abs=3)
     assert peaks["area"].to_numpy() == pytest.approx(height * 5 * np.sqrt(2 * np.pi), rel=0.15)
     assert peaks["width_at_half_height"].to_numpy() == pytest.approx(2.355 * 5, rel=0.15)
+
+
+def test_peaks_with_no_background_at_all(rng):
+    counts = np.geomspace(60, 5000, len(SITES)).astype(int)
+    signal = piled(np.concatenate([bell(rng, s, 300, n) for s, n in zip(SITES, counts, strict=True)]))
+    assert holding(UpDownPeakSegmenter().fit_predict(signal), SITES) == [1] * len(SITES)
+
+
+@pytest.mark.parametrize("size", [150, 180, 200, 400])
+@pytest.mark.parametrize("depth", [0.2, 2])
+def test_the_cut_sites_of_even_fragments_are_no_peaks(rng, tmp_path, size, depth):
+    starts, ends = fragments(rng, 1_000_000, depth, size=size)
+    path = write_fragments(tmp_path / "a.bed", chr1=(starts, ends + rng.integers(-20, 20, len(ends))))
+    assert len(call_peaks(path, atac=True)) <= 3

@@ -6,13 +6,15 @@ from functools import partial
 import numpy as np
 
 from ..._data.observed import Observed
+from ..._noise import penalty_of_columns
 from ..._solvers.losses.base import StatisticLoss
 from ..._solvers.registry import LOSSES
-from ...penalty._automatic_changes import automatic_loss, automatic_penalty
 from ..limits import check_steps
 from ..problem import AutomaticPenalty, LossChoice, Model, Problem
+from .automatic.choice import Default
 from .log_ratios import model_without_artefacts
 
+_OF_A_LEVEL = "square", "biweight", "poisson", "negative_binomial"
 TOO_LONG = 'Thin the rows or average blocks of them, cut the signal up, or use loss="square".'
 
 
@@ -20,7 +22,8 @@ class ChangeProblem(Problem):
     def __init__(self, observed: Observed, loss: LossChoice, min_length: int) -> None:
         self.choice, self.min_length = loss, min_length
         if loss.name == "auto":
-            name = automatic_loss(observed, self.pose) if len(observed) >= min_length else "square"
+            default = loss.default or Default()
+            name = default.loss(observed, self.pose) if len(observed) >= min_length else "square"
             takes_ties = self.keeps_ties or LOSSES[name].merges_ties
             loss = loss._replace(
                 name=name if takes_ties or not observed.tied_rows().size else "square"
@@ -31,15 +34,22 @@ class ChangeProblem(Problem):
             check_steps(steps, f"Scanning {len(observed)} rows", TOO_LONG)
 
     def auto_penalty(self) -> float:
-        penalty = automatic_penalty(self.unlabeled(), self.pose)
-        if self.min_length > self.loss.min_rows and penalty > self.schwarz_penalty():
-            # A real segment that is too short to be fitted would pass for dependent noise.
-            return min(penalty, self.penalized(self.observed, self.choice, 1).auto_penalty())
-        return penalty
+        return (self.choice.default or Default()).penalty(self)
+
+    def usual_penalty(self) -> float:
+        """Schwarz's asks too much of many columns, and too little of lines in single precision."""
+        penalty, values, weights = self.schwarz_penalty(), self.observed.values, self.observed.weights
+        if self.observed.n_columns > 1 and self.loss_name == "square":
+            return penalty_of_columns(values.T, weights) or penalty
+        if "slope" not in self.loss.fitted or (largest := np.abs(values).max()) > 1e38:
+            return penalty
+        is_single = (values % 1).any() and (values.astype(np.float32) == values).all()
+        weight = len(values) if weights is None else weights.sum()
+        return max(penalty, weight * (2.0**-24 * largest) ** 2 * is_single)
 
     def choose(self, penalty: float) -> Model:
         """Any other penalty asks for the optimum of the values as they are."""
-        is_of_a_level = self.loss_name in ("square", "biweight") and self.observed.n_columns == 1
+        is_of_a_level = self.loss_name in _OF_A_LEVEL and self.observed.n_columns == 1
         if isinstance(penalty, AutomaticPenalty) and self.given._has_artefacts and is_of_a_level:
             return model_without_artefacts(self.observed, partial(self.solve_values, penalty))
         return self.solve(penalty)

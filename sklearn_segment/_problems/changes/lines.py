@@ -10,10 +10,11 @@ from scipy.linalg import solveh_banded
 from ..._data.observed import Observed
 from ..._data.segmentation import Segmentation
 from ..._data.signal import Signal
-from ..._noise import dependence, local_residuals, without_far_levels
+from ..._noise import local_residuals, without_far_levels
 from ..._solvers.lines.cpop import cpop
 from ..limits import check_steps, check_stretches
 from ..problem import LossChoice, Model, Problem
+from .automatic.choice import Default
 from .partitioning import Partitioning
 
 _STEP_COST = 50  # for each pair of rows without a knot between them
@@ -25,10 +26,14 @@ _NO_KNOTS = np.empty(0, dtype=np.int64)
 class Lines(Problem):
     """A knot is the first row of a segment, and the line before it runs on to it."""
 
-    def __init__(self, observed: Observed, min_distance: float, needs_times: bool = False) -> None:
+    is_continuous = True
+
+    def __init__(
+        self, observed: Observed, min_distance: float, needs_times: bool = False, default: Any = None
+    ) -> None:
         if needs_times and observed.signal._edges(np.array([0])).dtype.kind not in "mM":
             raise ValueError("min_distance is a duration, but the positions are not times.")
-        super().__init__(observed, LossChoice("linear", {}))
+        super().__init__(observed, LossChoice("linear", {}, default))
         self.places, self.min_distance = self.observed.offsets(), min_distance
         n_rows = len(self.observed)
         self.weights = np.ones(n_rows) if self.observed.weights is None else self.observed.weights
@@ -111,8 +116,19 @@ class Lines(Problem):
     def schwarz_penalty(self) -> float:
         return self.noise()[1] * (2 * math.log(len(self.observed)) + 4)
 
+    def reference_penalty(self) -> float:
+        """From the noise of neighbouring rows, since knots raise that of blocks."""
+        return self.loss.noise_unit() * (2 * math.log(len(self.observed)) + 4) or 1
+
     def auto_penalty(self) -> float:
-        return self.schwarz_penalty() * dependence(self.noise()[0])
+        return (self.choice.default or Default()).penalty(self)
+
+    def unlabeled(self) -> "Lines":
+        """The penalty is chosen without the minimum distance, whose search is slow."""
+        return Lines(self.observed, 0) if self.min_distance else self
+
+    def pose(self, observed: Observed, rows_in_one: int, loss: str) -> "Lines":
+        return Lines(observed, 0)
 
     def noise(self) -> tuple[np.ndarray, float]:
         values = without_far_levels(self.observed.values)

@@ -20,7 +20,7 @@ _ABSENT = 0.8
 def model_without_artefacts(observed: Observed, solve: Callable[[np.ndarray], Model]) -> Model:
     """`solve` gives the best model of other values at the same rows."""
     sample = observed.signal._excerpt or observed.signal
-    if np.nanmedian(sample.values) >= 1:  # they are copies or depths, and not log ratios
+    if np.nanmedian(sample.values) >= 1 or observed.values.min() >= 0:  # they are copies or depths, and not log ratios
         return _without_lone_bins(observed.values, solve)[0]
     if np.mean(observed.values < _NO_COPY) >= _ABSENT:
         return solve(np.full(len(observed), _NO_COPY))

@@ -61,6 +61,8 @@ class Calling(NamedTuple):
         summits, backgrounds = _summits(landscape, problem.loss, calling, penalty)
         floors = _edge_levels(landscape.levels[summits], backgrounds, self.edge, problem.loss)
         peaks = _rows_above(landscape, problem.loss, summits, floors)
+        if not problem.settings.edge_peaks:
+            peaks = peaks.clip(1, len(problem.observed) - 1)
         if problem.statuses(problem.labels, model._replace(peaks=peaks)).any():
             heights = model.means[model.changes.searchsorted(model.peaks[:, 0], "right")]
             labeled = LabeledCalls(problem.observed, problem.labels, model.peaks, heights)
@@ -103,9 +105,10 @@ def _summits(
     differs = partial(gain_enough, loss, levels, landscape.widths)
     limits = calling.reach, _SHARE_OF_PENALTY * penalty
     # On a slope the model dips wherever the noise does, so the valley must be as real as the
-    # summit. One at an end of the signal is cut short, and is believed.
-    valleys = landscape.col_steps[summits].clip(0, len(levels) - 1)
-    has_valley = differs(valleys, levels[summits], *limits) | np.isin(valleys, [0, len(levels) - 1])
+    # summit. One beyond an end of the signal is believed, and so is one that a contig cuts short.
+    valleys, last = landscape.col_steps[summits], len(levels) - 1
+    is_cut = np.isin(valleys, [-1, last + 1] + [0, last] * (calling.reach < math.inf))
+    has_valley = is_cut | differs(valleys.clip(0, last), levels[summits], *limits)
     stands_out = is_high & differs(summits, bases, *limits) & has_valley
     return summits[stands_out], backgrounds[stands_out]
 

@@ -115,7 +115,8 @@ def _faults(records: Records, options: ReadOptions) -> dict[str, np.ndarray]:
     flag, length = records["flag"], np.abs(records["template_length"])
     is_paired = flag & _PAIRED > 0
     is_nowhere = (records["contig"] < 0) | (records["start"] < 0)
-    is_far = (length == 0) | ((length > _LONGEST_IMPROPER) & (flag & _PROPER == 0))
+    is_far = (length > _LONGEST_IMPROPER) & (flag & _PROPER == 0)
+    is_far |= (length == 0) & (records["mate_contig"] != records["contig"])
     return {
         "unmapped": (flag & _UNMAPPED > 0) | is_nowhere,
         "secondary or supplementary": flag & (_SECONDARY | _SUPPLEMENTARY) > 0,
@@ -124,5 +125,6 @@ def _faults(records: Records, options: ReadOptions) -> dict[str, np.ndarray]:
         & (not options.keep_duplicates),
         "with an unmapped mate": is_paired & (flag & _MATE_UNMAPPED > 0),
         f"with a mate on another contig or over {_LONGEST_IMPROPER} bases away": is_paired & is_far,
+        "in pairs that the aligner gave no length": is_paired & (length == 0),
         "with no aligned base": ~is_paired & (records["end"] == records["start"]),
     }

@@ -39,7 +39,8 @@ def coverage_of(
                 starts, ends = starts[covers], ends[covers]
             if len(starts):
                 any_is_left = True
-                yield pile_up(path, name, starts, ends, length, middles)
+                signal = pile_up(path, name, starts, ends, length, middles)
+                yield signal._with(_is_cut_sites=options.atac)
         library.tell_what_was_left_out(any_is_left)
 
 

@@ -1,27 +1,48 @@
-"""The automatic penalty of a change, and the automatic loss. doc/penalty.md gives the method."""
+"""The automatic penalty and loss of format 2, which its learned models have as a feature."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from .._data.observed import Observed
 from .._data.signal import Signal
 from .._noise import (
-    decorrelated,
     dependence,
     felt_weight,
     held_values,
     noise_variance,
+    penalty_of_columns,
     without_far_levels,
 )
-from ._criterion import Criterion, Verdict, fits_spikes, without_spikes
-from ._solvable import Pose, Problem
+from .._problems.problem import Problem
+from .criterion import Criterion, Verdict, fits_spikes, without_spikes
 
 _FEWEST_ROWS = 12
 # Beyond the first, a quick test may vouch for independence. Blocks of rows are averaged beyond the
 # second, or beyond the first where the solver has no functional pruning.
 _LONG, _LONGEST = 5_000, 100_000
 _LEAST_SPREAD = 0.1  # deviance for each row, as where half of the rows have 1.5 times the deviation
+
+
+Pose = Callable[[Observed, int, str], Problem]
+
+
+class Rules:
+    """In the place of today's `Default`."""
+
+    def penalty(self, problem: Any) -> float:
+        if problem.is_continuous:
+            return problem.schwarz_penalty() * dependence(problem.noise()[0])
+        penalty = automatic_penalty(problem.unlabeled(), problem.pose)
+        if problem.min_length > problem.loss.min_rows and penalty > problem.schwarz_penalty():
+            # A real segment that is too short to be fitted would pass for dependent noise.
+            return min(penalty, self.penalty(problem.penalized(problem.observed, problem.choice, 1)))
+        return penalty
+
+    def loss(self, observed: Observed, pose: Pose) -> str:
+        return automatic_loss(observed, pose)
 
 
 def automatic_penalty(problem: Problem, pose: Pose) -> float:
@@ -129,21 +150,12 @@ def _least_penalty(problem: Problem) -> float:
     penalty, observed = problem.schwarz_penalty(), problem.observed
     values, weights = observed.values, observed.weights
     if observed.n_columns > 1:
-        return _penalty_of_columns(values.T, weights) or penalty
+        return penalty_of_columns(values.T, weights) or penalty
     if "slope" not in problem.loss.fitted or (largest := np.abs(values).max()) > 1e38:
         return penalty
     is_single = (values % 1).any() and (values.astype(np.float32) == values).all()
     weight = len(values) if weights is None else weights.sum()
     return max(penalty, weight * (2.0**-24 * largest) ** 2 * is_single)
-
-
-def _penalty_of_columns(columns: np.ndarray, weights: np.ndarray | None) -> float:
-    """Schwarz's along the axes of the noise or, if that is lower, the tail bound of a weighted
-    chi-square (Laurent and Massart, 2000)."""
-    noise = np.array([noise_variance(axis, weights) for axis in decorrelated(columns, weights)])
-    log_n, most = math.log(max(columns.shape[1], 2)), noise.max()
-    spread = most * math.sqrt(np.sum((noise / (most or 1)) ** 2) * 1.5 * log_n)
-    return min((noise.sum() + 2 * most) * log_n, noise.sum() + 2 * spread + 3 * most * log_n)
 
 
 def _averaged(observed: Observed, firsts: np.ndarray) -> Observed:

@@ -9,7 +9,8 @@ from scipy.ndimage import median_filter
 
 from .._noise import decorrelated, noise_variance
 from .._numbers import MEDIAN_OF_CHI_SQUARE
-from ._noise_models import (
+from .._problems.problem import Model, Problem
+from .noise_models import (
     FLOOR,
     centered,
     curve_deviance,
@@ -17,7 +18,6 @@ from ._noise_models import (
     looks_independent,
     noise_deviance,
 )
-from ._solvable import Model, Problem
 
 # In units of deviance, each of k changes in n rows costs _PLACE log(n / (k + 1)) + _SIZE, and more
 # for a slope, a variance or another column. It gets back _STABLE for each factor e of the penalties

@@ -1,0 +1,34 @@
+"""Boosted trees, as plain arrays, that tell how likely a change is to be real."""
+
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+from scipy.special import expit
+
+from ....penalty._leaves import leaves
+
+# The nodes of all trees in one table, as `_forest` has them. Beside that are the names of the
+# `features`, and the `least_probability` at which a change is worth having.
+Classifier = dict[str, np.ndarray]
+
+
+@cache
+def shipped_classifier() -> Classifier:
+    with (files(__package__) / "classifier.npz").open("rb") as file, np.load(file) as arrays:
+        return dict(arrays)
+
+
+class Judge:
+    """A classifier in the wide types that the walk down its trees takes."""
+
+    def __init__(self, classifier: Classifier) -> None:
+        self.features = classifier["features"].tolist()
+        self.least_probability = float(classifier["least_probability"])
+        self.nodes = [classifier[name].astype(np.int64) for name in ("roots", "children", "feature")]
+        self.thresholds, self.values = (classifier[n].astype(float) for n in ("threshold", "value"))
+
+    def probabilities(self, table: np.ndarray) -> np.ndarray:
+        roots, children, feature = self.nodes
+        found = leaves(roots, children, feature, self.thresholds, np.ascontiguousarray(table, float))
+        return expit(self.values[found].sum(axis=0))
