@@ -15,7 +15,7 @@ from sklearn_segment._problems.changes.automatic import classifier
 
 from .lessons import LEAST_PROBABILITY, feature_names, lesson
 
-N_SERIES = 50_000
+N_SERIES = 60_000
 
 
 def examples(n_series: int) -> tuple[np.ndarray, np.ndarray]:

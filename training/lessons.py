@@ -91,7 +91,7 @@ def chances_of_being_real(changes: np.ndarray, truth: Simulated, n_rows: int) ->
 
 def _columns(simulator: Simulator) -> Simulated:
     """Each step is in some of the columns, whose noise may be shared."""
-    rng, n_columns = simulator.rng, int(simulator.spread(2, min(simulator.n / 2, 60)))
+    rng, n_columns = simulator.rng, int(simulator.spread(2, min(simulator.n / 2, 120)))
     simulator.n = min(simulator.n, 1200)
     simulator.rows = simulator.rows[: simulator.n]
     kind = simulator.pick(plain=45, stationary=30, rich=25)
@@ -101,11 +101,15 @@ def _columns(simulator: Simulator) -> Simulated:
         table = table + table[:, :1] * rng.normal(0, simulator.spread(0.3, 3), n_columns)
     table = table * rng.lognormal(0, rng.choice([0, 0.3, 1]), n_columns)
     if simulator.chance(0.65):
-        jumps = np.diff(simulator.steps(table[:, 0], kind != "rich"), prepend=0)
+        is_brief = simulator.n > 60 and simulator.chance(0.25)
+        first = table[:, 0]
+        levels = simulator.episodes(first) if is_brief else simulator.steps(first, kind != "rich")
+        jumps = np.diff(levels, prepend=0)
         in_column = rng.random(table.shape) < rng.uniform(0, 1)
         in_column[np.arange(len(table)), rng.integers(0, n_columns, len(table))] = True
         signs = rng.choice([-1, 1], table.shape) * in_column
         shares = signs / np.sqrt(in_column.sum(axis=1, keepdims=True)) * n_columns**0.25
+        shares = shares[:1] if is_brief or simulator.chance(0.3) else shares
         table = table + np.cumsum(jumps[:, None] * shares, axis=0)
     return Simulated(table, np.unique(simulator.changes).astype(int), np.empty(0), simulator.blur)
 

@@ -43,7 +43,7 @@ class Simulator:
 
     def series(self, favours: str = "") -> Simulated:
         """`favours` makes a "slope" or a "variance" that changes more common."""
-        kind = self.pick(plain=18, stationary=30, simple=12, rich=35, exact=2, events=3)
+        kind = self.pick(plain=16, stationary=37, simple=9, rich=33, exact=2, events=3)
         if kind == "exact":
             values = self.exact(favours)
         elif kind == "events":
@@ -54,8 +54,10 @@ class Simulator:
                 values = self.with_spreads(values)
             if self.chance(0.6 if favours == "slope" else 0.08):
                 values = values + self.bends(values)
-            if self.chance(0.25 if self.changes else 0.3 if kind == "simple" else 0.7):
+            if self.chance(0.25 if self.changes else 0.3 if kind == "simple" else 0.75):
                 values = values + self.steps(values, is_stationary=kind in ("plain", "stationary"))
+            if self.n > 60 and self.chance(0.1 + 0.15 * (self.n > 500)):
+                values = values + self.episodes(values)
             values = self.as_recorded(values, 1 if kind == "rich" else 0.5)
         changes = np.setdiff1d(self.changes, [0, self.n]).astype(int)
         return Simulated(values, changes, np.setdiff1d(self.tolerated, changes), self.blur)
@@ -64,7 +66,7 @@ class Simulator:
 
     def innovations(self) -> np.ndarray:
         rng, n = self.rng, self.n
-        kind = self.pick(normal=55, heavy=20, skewed=10, even=3, modes=6, levels=6)
+        kind = self.pick(normal=58, heavy=17, skewed=9, even=2, modes=9, levels=5)
         if kind == "heavy":
             return rng.standard_t(self.spread(1.8, 8), n)
         if kind == "skewed":
@@ -174,8 +176,8 @@ class Simulator:
     def places(self, most: float = np.inf) -> np.ndarray:
         rng, n = self.rng, self.n
         most = min(most, max(n / 8, 1.1))
-        count = int(self.spread(1, most) if self.chance(0.3) else rng.uniform(1, min(most, rng.choice([3, 16]))))
-        kind = self.pick(anywhere=35, apart=40, even=15, growing=10)
+        count = int(self.spread(1, most) if self.chance(0.3) else rng.uniform(1, min(most, rng.choice([3, 16, 16]))))
+        kind = self.pick(anywhere=35, apart=32, even=20, growing=13)
         if kind == "anywhere":
             lengths = rng.exponential(size=count + 1) + 0.03
         elif kind == "apart":
@@ -190,30 +192,36 @@ class Simulator:
     def steps(self, background: np.ndarray, is_stationary: bool) -> np.ndarray:
         """As great as it takes to be seen, or so, or else far greater."""
         rng, moves = self.rng, np.abs(np.diff(background))
-        places = self.places(np.inf if is_stationary or self.chance(0.15) else 5)
+        places = self.places(np.inf if is_stationary or self.chance(0.1) else 6)
         lengths = np.diff(places, prepend=0, append=self.n)
         deviation = min(background.std(), 2 * np.ptp(np.quantile(background, [0.1, 0.9])) or np.inf)
         if is_stationary and self.chance(0.6):
             lengths = np.minimum(lengths[1:], lengths[:-1]) if self.chance(0.5) else np.median(lengths)
-            size = deviation * self.spread(4.5, 22) / np.sqrt(lengths)
+            size = deviation * self.spread(5, 22) / np.sqrt(lengths)
         elif self.chance(0.5):
-            size = deviation * self.spread(0.7, 5)
+            size = deviation * self.spread(0.6, 4)
         else:
             size = max(np.quantile(moves, 0.95) * self.spread(1.5, 8), deviation * self.spread(0.1, 1.5))
         sizes = size * rng.lognormal(0, rng.choice([0, 0.3, 0.7]), len(places))
-        order = self.pick(random=50, alternating=35, rising=15)
+        order = self.pick(random=45, alternating=42, rising=13)
         signs = {"random": rng.choice([-1, 1], len(places)), "alternating": (-1) ** np.arange(len(places))}
         jumps = np.zeros(self.n)
         jumps[places] = sizes * signs.get(order, 1) * rng.choice([-1, 1])
-        if self.chance(0.1) and self.n > 60:  # a short episode
-            start = rng.integers(2, self.n - 25)
-            edges = [start, start + int(self.spread(4, 22))]
-            jumps[edges] += np.array([1, -1]) * max(deviation, moves.mean()) * self.spread(2, 15) * rng.choice([-1, 1])
-            self.changes += edges
         if self.chance(0.1 if is_stationary else 0.35):  # it takes a while
             self.blur = float(min(self.spread(0.6, max(self.n / 25, 1.5)), np.diff(places, prepend=0, append=self.n).min() / 3))
             return gaussian_filter1d(np.cumsum(jumps), self.blur, mode="nearest")
         return np.cumsum(jumps)
+
+    def episodes(self, background: np.ndarray) -> np.ndarray:
+        """A few short stretches at another level."""
+        values, deviation = np.zeros(self.n), np.ptp(np.quantile(background, [0.16, 0.84])) / 2
+        for _ in range(int(self.spread(1, min(2 + self.n / 300, 7)))):
+            length = int(self.spread(4, min(self.n / 5, 60)))
+            start = self.rng.integers(2, self.n - length - 2)
+            size = max(self.spread(6, 30) / np.sqrt(length), 1.2) * (deviation or background.std())
+            values[start : start + length] += size * self.rng.choice([-1, 1])
+            self.changes += [start, start + length]
+        return values
 
     def bends(self, background: np.ndarray) -> np.ndarray:
         places = self.places(12)

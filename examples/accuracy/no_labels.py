@@ -3,11 +3,11 @@
     python -m examples.accuracy.no_labels [SEED]
 
 Under $SKLEARN_SEGMENT_DATA/tcpd are series.csv (series, value) and marks.csv (series, annotator,
-changepoints) of van den Burg and Williams (2020). The constants of "auto" were chosen with seeds 1
-and 2.
+changepoints) of van den Burg and Williams (2020). The default was developed with seed 1.
 """
 
 import sys
+import warnings
 from typing import Any
 
 import numpy as np
@@ -65,6 +65,7 @@ def false_alarms(model: OptimalPartitioning, seed: int) -> str:
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", ".* crowd its")
     seed = int(sys.argv[1]) if sys.argv[1:] else 2026
     for columns, measure in [
         (["F1", *STATIONARY], lambda model: f1_scores(model, seed)),

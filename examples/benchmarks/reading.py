@@ -66,9 +66,12 @@ def _pairs(folder: Path) -> Iterator[_Pair]:
 
     ours = partial(_run, [*COMMAND, "--help"])
     yield "`--help`", ours, "`import numpy`", partial(_run, [COMMAND[0], "-c", "import numpy"])
-    for name in ("flat", "seg1000"):
+    noise = np.random.default_rng(0).normal(size=1_000_000)
+    signals = {name: simulated(name) for name in ("flat", "seg1000")}
+    signals |= {"200 rows": noise[:200] + (np.arange(200) > 99)}
+    for name, signal in signals.items():
         ours, theirs = (
-            partial(OptimalPartitioning(penalty).fit_predict, simulated(name))
+            partial(OptimalPartitioning(penalty).fit_predict, signal)
             for penalty in ("auto", "schwarz")
         )
         yield f'`"auto"` on {name}', ours, '`"schwarz"`', theirs

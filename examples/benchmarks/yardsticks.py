@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.signal import lfilter
 
 from examples.chipseq_sets import DATA, load
 from sklearn_segment import (
@@ -54,6 +55,9 @@ def _work() -> Iterator[tuple[str, Callable[[], Any], str]]:
     yield "1 to 100 segments of 10^5 points", run, "fpopw 14"
     run = partial(BinarySegmentation(n_segments=1000).fit_predict, simulated("seg1000"))
     yield "binary segmentation of seg1000 into 1,000", run, "binsegRcpp 70"
+    for name, factor in [("AR 0.9", 0.9), ("a random walk", 1)]:
+        series = lfilter([1], [1, -factor], np.random.default_rng(0).normal(size=N))
+        yield f"the default on 10^6 rows of {name}", partial(OptimalPartitioning().fit_predict, series), ""
     if LOPART.exists():
         data = fetch_lopart()
         run = partial(OptimalPartitioning("learn").fit, data.data, data.target)

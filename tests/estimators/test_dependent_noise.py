@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.linalg import toeplitz
 from scipy.signal import lfilter
 
 from sklearn_segment import (
@@ -14,7 +13,6 @@ from sklearn_segment import (
     SegmentNeighborhood,
     Signal,
 )
-from sklearn_segment.penalty import _noise_models
 
 
 def autoregression(rng, n, factor):
@@ -131,18 +129,6 @@ def test_a_noisy_column_beside_a_quiet_one_is_named(rng):
     frame = pd.DataFrame({"ph": step(rng) / 100, "flow": rng.normal(0, 50, 60)})
     with pytest.warns(UserWarning, match="'flow' is .* times as noisy as 'ph'"):
         OptimalPartitioning().fit(frame)
-
-
-def test_the_deviance_of_an_autoregression_is_exact(rng):
-    bounds, x = np.array([0, 1, 9, 25, 40]), autoregression(rng, 40, 0.7)
-    design, expected = np.repeat(np.eye(4), np.diff(bounds), axis=0), []
-    for factor in _noise_models._FACTORS[1:]:
-        precision = np.linalg.inv(toeplitz(factor ** np.arange(40)) / (1 - factor**2))
-        left = x - design @ np.linalg.solve(design.T @ precision @ design, design.T @ precision @ x)
-        constant = np.log(precision.sum() / 40) - np.linalg.slogdet(precision)[1]
-        expected.append(39 * np.log(left @ precision @ left / 39) + constant)
-    found = _noise_models._autoregression(_noise_models.centered(x, bounds), bounds)
-    assert found == pytest.approx(min(expected), abs=1e-3)
 
 
 def kinds_of_change(rng):

@@ -98,27 +98,19 @@ class Default(NamedTuple):
     def _penalty_of_long(self, problem: Any) -> float:
         """It must be above the noise of the whole in outline, and of a part in every row."""
         usual, most, pose = problem.usual_penalty(), _most_rows(problem), problem.pose
-        first = (len(problem.observed) - most) // 2
-        part = pose(problem.observed.some(slice(first, first + most)), 1, problem.loss_name)
-        if not problem.is_continuous and _is_plain(problem, part, first, usual):
-            return usual
+        if not problem.is_continuous:  # whose solver is too slow to be asked twice
+            changes = problem.solve(usual).changes
+            if len(changes) == 0 or leaves_independent_noise(problem, changes):
+                return usual
+        n_rows = min(most, MOST_ROWS["medium"])
+        first = (len(problem.observed) - n_rows) // 2
+        part = pose(problem.observed.some(slice(first, first + n_rows)), 1, problem.loss_name)
         outline, factor = _shortened(problem, pose, most)
         of_outline, of_part = self.verdict(outline), self.verdict(part)
         least = max(factor * of_outline.rung.low, of_part.rung.low)
         if least <= usual:
             return usual
         return max(least, min(factor * of_outline.penalty(), STEP * least))
-
-
-def _is_plain(problem: Any, part: Problem, first: int, penalty: float) -> bool:
-    """Whether that penalty finds nothing, or leaves independent noise in the part and in outline."""
-    if len(changes := problem.solve(penalty).changes) == 0:
-        return True
-    inside = changes[(first < changes) & (changes < first + len(part.observed))] - first
-    if not leaves_independent_noise(part, inside):
-        return False
-    bounds = problem.bounds(changes)
-    return bool(np.mean(np.diff(bounds) <= 2) <= 0.05)
 
 
 def _most_rows(problem: Problem) -> int:

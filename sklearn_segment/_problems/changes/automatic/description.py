@@ -22,6 +22,7 @@ class Description:
         self.places = Places(Series(problem))
         self.empty = Fit(problem, self.places.series, self.rungs[0].changes)
         self.deviances = {0: self.empty.deviances()}  # by the number of the rung
+        self.about_a_sine = self.places.series.squares_about_a_sine()
         loss = problem.loss
         self.of_series = self.places.series.features() | {
             "loss with outliers": hasattr(loss, "outlier_threshold"),
@@ -41,12 +42,15 @@ class Description:
         return self.of_series | of_fit | of_places | self._ladder(number)
 
     def _evidence(self, number: int, fit: Fit) -> Features:
-        """What each change adds to the likelihood: against none, the rung above, and one line."""
+        """What each change adds to the likelihood: against none, the rung above, a line and a sine."""
         self.deviances[number] = own = fit.deviances()
         n_rows, n_changes = fit.series.n_rows, len(fit.changes)
         n_new = max(n_changes - len(self.rungs[number - 1].changes), 1)
         of_line = np.log(self.empty.squares_about_lines() / (fit.squares.sum() + 1e-8))
+        of_sine = np.log(self.about_a_sine / (fit.squares.sum() + 1e-8))
         found: Features = {
+            "evidence against a sine": np.arcsinh(n_rows * of_sine / n_changes),
+            "fit over that of a sine": of_sine,
             "evidence against a line": np.arcsinh(n_rows * of_line / n_changes),
             "fit over that of a line": of_line,
             "fit over that of no change": ratio(self.empty.deviation, fit.deviation),

@@ -90,6 +90,13 @@ class Series:
                 found[f"{name} move over {lag} rows"] = ratio(size, of_moves)
         return found
 
+    def squares_about_a_sine(self) -> float:
+        """About the one that fits best, which is what a few even steps most resemble."""
+        centred = (self.table - self.table.mean(axis=0)) * self.live[:, None]
+        power = (np.abs(rfft(centred, next_fast_len(4 * self.n_rows), axis=0)) ** 2).sum(axis=1)
+        total = (centred**2).sum()
+        return max(total - 2 * power[4:].max() / self.n_rows, 1e-3 * total) + 1e-8
+
     def _effective_columns(self) -> float:
         """As many independent ones of one variance would be as noisy."""
         if self.table.shape[1] == 1:
