@@ -13,9 +13,16 @@ from sklearn.ensemble import HistGradientBoostingClassifier
 
 from sklearn_segment._problems.changes.automatic import classifier
 
-from .lessons import LEAST_PROBABILITY, feature_names, lesson
+from .lessons import feature_names, lesson
 
 N_SERIES = 60_000
+# Chosen on real series, where people mark fewer bends and spreads than the simulator has.
+LEAST_PROBABILITIES = {
+    "least_probability": 0.39,
+    "least_probability_biweight": 0.43,
+    "least_probability_linear": 0.62,
+    "least_probability_mean_variance": 0.72,
+}
 
 
 def examples(n_series: int) -> tuple[np.ndarray, np.ndarray]:
@@ -56,8 +63,7 @@ def as_arrays(model: HistGradientBoostingClassifier) -> classifier.Classifier:
         "threshold": nodes["num_threshold"].astype(np.float32),
         "value": np.where(is_leaf, values, 0).astype(np.float16),
         "features": np.array(feature_names()),
-        "least_probability": np.array(LEAST_PROBABILITY),
-    }
+    } | {name: np.array(least) for name, least in LEAST_PROBABILITIES.items()}
 
 
 def save(trained: classifier.Classifier) -> None:

@@ -18,14 +18,20 @@ from .simulator import Simulated, Simulator
 
 # How often each is taught.
 SHARES = {
-    **{"square": 50, "columns": 6, "weights": 4, "poisson": 4, "biweight": 10},
-    **{"linear": 12, "mean_variance": 7, "continuous": 4, "rbf": 3},
+    **{"square": 47, "columns": 6, "weights": 4, "poisson": 4, "biweight": 10},
+    **{"linear": 12, "mean_variance": 7, "continuous": 5, "rbf": 5},
 }
-_FAVOURS = {"linear": "slope", "continuous": "slope", "mean_variance": "variance", "rbf": "variance"}
+_FAVOURS = {
+    "linear": "slope",
+    "continuous": "slope",
+    "mean_variance": "variance",
+    "rbf": "variance",
+}
 _CHANGES_OF_A_RUNG = 4
 _HOPELESS_RUNGS = 4  # after so many that are mostly false, lower ones teach nothing new
-LEAST_PROBABILITY = 0.38
-_TOLERATED = 0.9 * LEAST_PROBABILITY  # how often such a change counts as real, so that it costs little
+# How often the edge of a rare, far spike counts as real. It is just under what a change must have,
+# so that such a spike is not found for its own sake, and costs a model little.
+_TOLERATED = 0.9 * 0.38
 
 
 class Lesson(NamedTuple):
@@ -66,6 +72,8 @@ def posed(kind: str, rng: np.random.Generator) -> tuple[Problem, Simulated]:
         values, weights = _weighted(simulator, values)
     elif kind == "poisson":
         values = _counts(simulator, values)
+    elif simulator.chance(0.08):
+        weights = rng.lognormal(0, simulator.spread(0.2, 1.2), len(values))
     observed = near_levels(Observed(Signal(values, weights=weights), "raise"))
     if kind == "continuous":
         return Lines(observed, 0), truth
@@ -79,7 +87,7 @@ def chances_of_being_real(changes: np.ndarray, truth: Simulated, n_rows: int) ->
     chances = _TOLERATED * np.isin(changes, truth.tolerated)
     if len(truth.changes):
         lengths = np.diff(truth.changes, prepend=0, append=n_rows)
-        slack = (0.15 * np.minimum(lengths[1:], lengths[:-1])).clip(2, max(0.02 * n_rows, 2))
+        slack = (0.12 * np.minimum(lengths[1:], lengths[:-1])).clip(2, max(0.02 * n_rows, 2))
         slack += truth.blur
         after = changes.searchsorted(truth.changes)
         pairs = np.array([after - 1, after]).clip(0, len(changes) - 1)

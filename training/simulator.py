@@ -29,7 +29,7 @@ class Simulator:
         self.rows = np.arange(self.n)
         self.changes: list[int] = []
         self.tolerated: list[int] = []
-        self.blur = 0.0
+        self.blur, self.is_exact, self.favours = 0.0, False, ""
 
     def chance(self, probability: float) -> bool:
         return self.rng.random() < probability
@@ -39,11 +39,14 @@ class Simulator:
         return np.exp(self.rng.uniform(np.log(low), np.log(high), size))
 
     def pick(self, **shares: float) -> str:
-        return self.rng.choice(list(shares), p=np.array(list(shares.values())) / sum(shares.values()))
+        return self.rng.choice(
+            list(shares), p=np.array(list(shares.values())) / sum(shares.values())
+        )
 
     def series(self, favours: str = "") -> Simulated:
         """`favours` makes a "slope" or a "variance" that changes more common."""
-        kind = self.pick(plain=16, stationary=37, simple=9, rich=33, exact=2, events=3)
+        self.favours = favours
+        kind = self.pick(plain=16, stationary=40, simple=12, rich=33, exact=4, events=3)
         if kind == "exact":
             values = self.exact(favours)
         elif kind == "events":
@@ -74,7 +77,9 @@ class Simulator:
             return (values - values.mean()) / values.std() * rng.choice([-1, 1])
         if kind == "modes":
             is_other = rng.random(n) < rng.uniform(0.03, 0.5)
-            return rng.normal(size=n) + is_other * rng.normal(self.spread(4, 80), self.spread(0.5, 6), n)
+            return rng.normal(size=n) + is_other * rng.normal(
+                self.spread(4, 80), self.spread(0.5, 6), n
+            )
         if kind == "levels":
             n_levels = rng.integers(2, 6)
             levels = rng.choice(n_levels, n, p=rng.dirichlet(np.ones(n_levels)))
@@ -94,17 +99,38 @@ class Simulator:
 
     def stationary(self) -> np.ndarray:
         rng = self.rng
-        kind = self.pick(independent=18, autoregressive=55, mixed=10, waves=10, averaged=5, alternating=2)
+        kind = self.pick(
+            independent=18,
+            autoregressive=55,
+            mixed=10,
+            waves=8,
+            ripples=14,
+            averaged=5,
+            alternating=2,
+        )
         if kind == "autoregressive":
             return self.autoregressive(rng.uniform(0.1, 0.95))
         if kind == "mixed":
-            return self.innovations() + self.spread(0.2, 3) * self.autoregressive(1 - self.spread(0.01, 0.4))
+            return self.innovations() + self.spread(0.2, 3) * self.autoregressive(
+                1 - self.spread(0.01, 0.4)
+            )
+        if kind == "ripples":
+            cycles = self.rows / self.n * self.spread(1.5, max(self.n / 20, 2)) + rng.random()
+            return self.innovations() + rng.uniform(0.1, 1.2) * np.sin(2 * np.pi * cycles)
         if kind == "waves":
-            return self.innovations() + self.spread(0.15, 1.5) * self.smooth(self.spread(2, self.n / 4))
+            return self.innovations() + self.spread(0.15, 1.5) * self.smooth(
+                self.spread(2, self.n / 4)
+            )
         if kind == "averaged":
             width = int(self.spread(2, max(self.n / 20, 3)))
-            return lfilter(np.ones(width) / np.sqrt(width), 1, np.tile(self.innovations(), 2))[self.n :]
-        return self.autoregressive(-rng.uniform(0.1, 0.7)) if kind == "alternating" else self.innovations()
+            return lfilter(np.ones(width) / np.sqrt(width), 1, np.tile(self.innovations(), 2))[
+                self.n :
+            ]
+        return (
+            self.autoregressive(-rng.uniform(0.1, 0.7))
+            if kind == "alternating"
+            else self.innovations()
+        )
 
     def background(self, kind: str) -> np.ndarray:
         if kind == "plain":
@@ -115,8 +141,19 @@ class Simulator:
         if kind == "stationary":
             return values
         if self.chance(0.3):
-            values = values * np.exp(self.spread(0.2, 1.2) * self.smooth(self.spread(2, self.n / 3)))
-        parts = [part for part, p in [(self.wander, 0.4), (self.trend, 0.4), (self.season, 0.4), (self.bursts, 0.15)] if self.chance(p)]
+            values = values * np.exp(
+                self.spread(0.2, 1.2) * self.smooth(self.spread(2, self.n / 3))
+            )
+        parts = [
+            part
+            for part, p in [
+                (self.wander, 0.4),
+                (self.trend, 0.4),
+                (self.season, 0.4),
+                (self.bursts, 0.15),
+            ]
+            if self.chance(p)
+        ]
         values = values + sum(part() for part in parts or [self.wander])
         if self.chance(0.2):  # its season and its noise grow with its level
             values = np.exp(_standard(values).clip(-5, 5) * self.spread(0.15, 1.2))
@@ -127,17 +164,25 @@ class Simulator:
 
     def simple(self) -> np.ndarray:
         """The textbook reasons for a false alarm, each on its own."""
-        kind, noise = self.pick(line=45, sine=35, walk=20), self.rng.normal(size=self.n)
+        kind, noise = self.pick(line=40, sine=30, walk=30), self.rng.normal(size=self.n)
         if kind == "line":
-            return noise + self.rows / self.n * self.spread(1, 30) * self.rng.choice([-1, 1])
+            return noise + self.rows / self.n * self.spread(1, 300) * self.rng.choice([-1, 1])
+        if kind == "walk":
+            return np.cumsum(
+                noise if self.chance(0.5) else self.rng.standard_t(self.spread(2.5, 6), self.n)
+            )
         cycles = self.rows / self.spread(5, self.n / 1.7) + self.rng.random()
-        return np.cumsum(noise) if kind == "walk" else noise + self.spread(0.6, 6) * np.sin(2 * np.pi * cycles)
+        return noise + self.spread(0.6, 6) * np.sin(2 * np.pi * cycles)
 
     def wander(self) -> np.ndarray:
         kind, size = self.pick(walk=60, curve=25, drift=15), self.spread(0.1, 30)
         if kind == "curve":
             return 3 * size * self.smooth(self.spread(2, self.n / 3))
-        steps = self.innovations() if self.chance(0.75) else self.autoregressive(self.rng.uniform(0, 0.9))
+        steps = (
+            self.innovations()
+            if self.chance(0.75)
+            else self.autoregressive(self.rng.uniform(0, 0.9))
+        )
         steps = _standard(steps) + steps.mean() / (steps.std() or 1) * self.chance(0.8)
         return size * np.cumsum(steps + (kind == "drift") * self.rng.normal(0, 0.8))
 
@@ -150,18 +195,25 @@ class Simulator:
         rng, size = self.rng, self.spread(0.5, 30)
         kind = self.pick(sine=40, profile=35, pulses=15, saw=10)
         if kind == "sine":
-            return size * np.sin(2 * np.pi * (self.rows / self.spread(4, self.n / 1.7) + rng.random()))
+            return size * np.sin(
+                2 * np.pi * (self.rows / self.spread(4, self.n / 1.7) + rng.random())
+            )
         period = int(self.spread(3, max(self.n / 3, 4)))
         period = rng.choice([4, 7, 12, 24]) if self.chance(0.4) and self.n > 40 else period
         if kind == "profile":
-            profile = gaussian_filter1d(rng.normal(size=period), period * self.spread(0.02, 0.15), mode="wrap")
+            profile = gaussian_filter1d(
+                rng.normal(size=period), period * self.spread(0.02, 0.15), mode="wrap"
+            )
         elif kind == "pulses":
             profile = 1.0 * (np.arange(period) < rng.integers(1, 4))
         else:
             profile = np.arange(period) ** self.spread(0.5, 2)
         phases = self.rows + rng.integers(period)
         values = (_standard(profile) + rng.uniform(0, 2))[phases % period]
-        values = values * (1 + self.spread(0.01, 0.2) * rng.normal(size=self.n // period + 3))[phases // period]
+        values = (
+            values
+            * (1 + self.spread(0.01, 0.2) * rng.normal(size=self.n // period + 3))[phases // period]
+        )
         if self.chance(0.3):  # weekends
             values = values * np.where(phases // period % 7 < 2, rng.uniform(0.4, 1), 1)
         return size * values
@@ -175,8 +227,12 @@ class Simulator:
 
     def places(self, most: float = np.inf) -> np.ndarray:
         rng, n = self.rng, self.n
-        most = min(most, max(n / 8, 1.1))
-        count = int(self.spread(1, most) if self.chance(0.3) else rng.uniform(1, min(most, rng.choice([3, 16, 16]))))
+        most = min(most, max(n / (4 if self.is_exact else 8), 1.1))
+        count = int(
+            self.spread(1, most)
+            if self.chance(0.3)
+            else rng.uniform(1, min(most, rng.choice([3, 16, 16])))
+        )
         kind = self.pick(anywhere=35, apart=32, even=20, growing=13)
         if kind == "anywhere":
             lengths = rng.exponential(size=count + 1) + 0.03
@@ -196,19 +252,28 @@ class Simulator:
         lengths = np.diff(places, prepend=0, append=self.n)
         deviation = min(background.std(), 2 * np.ptp(np.quantile(background, [0.1, 0.9])) or np.inf)
         if is_stationary and self.chance(0.6):
-            lengths = np.minimum(lengths[1:], lengths[:-1]) if self.chance(0.5) else np.median(lengths)
+            lengths = (
+                np.minimum(lengths[1:], lengths[:-1]) if self.chance(0.5) else np.median(lengths)
+            )
             size = deviation * self.spread(5, 22) / np.sqrt(lengths)
         elif self.chance(0.5):
             size = deviation * self.spread(0.6, 4)
         else:
-            size = max(np.quantile(moves, 0.95) * self.spread(1.5, 8), deviation * self.spread(0.1, 1.5))
+            size = max(
+                np.quantile(moves, 0.95) * self.spread(1.5, 8), deviation * self.spread(0.1, 1.5)
+            )
         sizes = size * rng.lognormal(0, rng.choice([0, 0.3, 0.7]), len(places))
         order = self.pick(random=45, alternating=42, rising=13)
-        signs = {"random": rng.choice([-1, 1], len(places)), "alternating": (-1) ** np.arange(len(places))}
+        signs = {
+            "random": rng.choice([-1, 1], len(places)),
+            "alternating": (-1) ** np.arange(len(places)),
+        }
         jumps = np.zeros(self.n)
         jumps[places] = sizes * signs.get(order, 1) * rng.choice([-1, 1])
-        if self.chance(0.1 if is_stationary else 0.35):  # it takes a while
-            self.blur = float(min(self.spread(0.6, max(self.n / 25, 1.5)), np.diff(places, prepend=0, append=self.n).min() / 3))
+        # A change may take a while, but many slow ones in a row would be a trend or a wave.
+        if len(places) <= 6 and self.chance(0.1 if is_stationary else 0.45):
+            room = np.diff(places, prepend=0, append=self.n).min() / 7
+            self.blur = float(min(self.spread(0.6, max(self.n / 25, 1.5)), max(room, 0.6)))
             return gaussian_filter1d(np.cumsum(jumps), self.blur, mode="nearest")
         return np.cumsum(jumps)
 
@@ -224,28 +289,36 @@ class Simulator:
         return values
 
     def bends(self, background: np.ndarray) -> np.ndarray:
-        places = self.places(12)
+        places = self.places(12 if self.chance(0.8) else np.inf)
         lengths = np.diff(places, prepend=0, append=self.n)
         slopes = self.rng.normal(size=len(lengths)) * (self.rng.random(len(lengths)) < 0.75)
+        if self.chance(0.25):  # a zigzag
+            slopes = (-1.0) ** np.arange(len(lengths))
         slopes[-1] += not np.diff(slopes).all()
         same = places[np.diff(slopes) == 0]
         self.changes = [place for place in self.changes if place not in same]
-        size = (background.std() or 1) * self.spread(2, 60) / np.median(lengths)
+        size = (background.std() or 1) * self.spread(2, 200) / np.median(lengths)
         return np.cumsum(np.repeat(slopes, lengths)) * size
 
     def with_spreads(self, values: np.ndarray) -> np.ndarray:
         places = self.places(max(self.n / 40, 1.1))
         logs = np.log(self.spread(1.7, 8, len(places))) * (-1) ** np.arange(len(places))
         spreads = np.exp(np.append(0, np.cumsum(logs)) * self.rng.choice([-1, 1])).clip(0.02, 50)
-        return (values - np.median(values)) * np.repeat(spreads, np.diff(places, prepend=0, append=self.n))
+        return (values - np.median(values)) * np.repeat(
+            spreads, np.diff(places, prepend=0, append=self.n)
+        )
 
     def exact(self, favours: str) -> np.ndarray:
         """Without noise."""
-        unit = np.sin(self.rows)
+        unit, self.is_exact = np.sin(self.rows), True
         kind = self.pick(steps=5, bends=5 if favours == "slope" else 1, trend=1, season=1, curve=1)
         if kind in ("steps", "bends"):
             values = self.steps(unit, True) if kind == "steps" else self.bends(unit)
-            return np.round(values / np.ptp(values) * 50) if kind == "steps" and self.chance(0.3) else values
+            return (
+                np.round(values / np.ptp(values) * 50)
+                if kind == "steps" and self.chance(0.3)
+                else values
+            )
         return self.smooth(self.spread(2, self.n / 3)) if kind == "curve" else getattr(self, kind)()
 
     def events(self) -> np.ndarray:
@@ -276,20 +349,27 @@ class Simulator:
             values = np.round(values / tick + rng.random()) * tick
         if self.chance(0.04 * often) and n > 80:
             values = self.held(values)
-        if self.chance(0.1) and n > 40:
+        if self.chance(0.2 if self.favours == "variance" else 0.1) and n > 40:
             values = self.with_far_level(values, move)
         return values
 
     def held(self, values: np.ndarray) -> np.ndarray:
         """Recorded more often than it was measured."""
         every = int(self.spread(2, min(self.n / 30, 30)))
-        is_new = self.rows % every == 0 if self.chance(0.7) else self.rng.random(self.n) < 1 / min(every, 3)
+        is_new = (
+            self.rows % every == 0
+            if self.chance(0.7)
+            else self.rng.random(self.n) < 1 / min(every, 3)
+        )
         fresh = np.append(np.flatnonzero(is_new), self.n)
         self.changes = fresh[fresh.searchsorted(self.changes)].tolist()
         return values[np.maximum.accumulate(self.rows * is_new)]
 
     def with_far_level(self, values: np.ndarray, move: float) -> np.ndarray:
-        kind, far = self.pick(jump=3, spike=3, stuck=4), move * self.spread(30, 1e6) * self.rng.choice([-1, 1])
+        kind, far = (
+            self.pick(jump=3, spike=3, stuck=4),
+            move * self.spread(30, 1e6) * self.rng.choice([-1, 1]),
+        )
         start = int(self.rng.integers(2, self.n - 18))
         if kind == "spike":
             values[start] += far
@@ -302,7 +382,8 @@ class Simulator:
             is_far = self.chance(0.6)
             values[start:stop] = values[start] + far * is_far
             self.changes = [c for c in self.changes if not start <= c <= stop]
-            (self.changes if is_far else self.tolerated).extend([start, stop])
+            is_change = is_far or self.favours == "variance"
+            (self.changes if is_change else self.tolerated).extend([start, stop])
         return values
 
     def tolerate(self, spikes: np.ndarray) -> None:

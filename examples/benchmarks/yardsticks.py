@@ -57,7 +57,11 @@ def _work() -> Iterator[tuple[str, Callable[[], Any], str]]:
     yield "binary segmentation of seg1000 into 1,000", run, "binsegRcpp 70"
     for name, factor in [("AR 0.9", 0.9), ("a random walk", 1)]:
         series = lfilter([1], [1, -factor], np.random.default_rng(0).normal(size=N))
-        yield f"the default on 10^6 rows of {name}", partial(OptimalPartitioning().fit_predict, series), ""
+        yield (
+            f"the default on 10^6 rows of {name}",
+            partial(OptimalPartitioning().fit_predict, series),
+            "",
+        )
     if LOPART.exists():
         data = fetch_lopart()
         run = partial(OptimalPartitioning("learn").fit, data.data, data.target)

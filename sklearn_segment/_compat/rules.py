@@ -38,7 +38,9 @@ class Rules:
         penalty = automatic_penalty(problem.unlabeled(), problem.pose)
         if problem.min_length > problem.loss.min_rows and penalty > problem.schwarz_penalty():
             # A real segment that is too short to be fitted would pass for dependent noise.
-            return min(penalty, self.penalty(problem.penalized(problem.observed, problem.choice, 1)))
+            return min(
+                penalty, self.penalty(problem.penalized(problem.observed, problem.choice, 1))
+            )
         return penalty
 
     def loss(self, observed: Observed, pose: Pose) -> str:

@@ -50,7 +50,7 @@ def excerpt(contigs: Iterable[Signal], n_rows: int) -> Signal:
     """
     every = -(-n_rows // _EXCERPT_ROWS)
     values, weights, steps, all_runs, done = [], [], [], True, 0
-    of_cuts = False
+    of_cuts = has_artefacts = False
     for contig in map(with_flanks, contigs):
         period = every * _BLOCK_ROWS
         kept = np.add.outer(
@@ -63,13 +63,14 @@ def excerpt(contigs: Iterable[Signal], n_rows: int) -> Signal:
         steps.append(as_distance(step) if step.dtype.kind == "m" else step)
         all_runs &= contig._is_runs
         of_cuts |= contig._is_cut_sites
+        has_artefacts |= contig._has_artefacts
         done += len(contig)
     edges, table = np.append(0, np.cumsum(np.concatenate(steps))), np.concatenate(values)
     joined = Signal(
         table[:, 0] if table.shape[1] == 1 else table,
         positions=edges[:-1],
         weights=np.concatenate(weights),
-    )
+    )._with(_has_artefacts=has_artefacts)
     return joined._with(_end=edges[-1], _is_cut_sites=of_cuts) if all_runs else joined
 
 

@@ -71,4 +71,6 @@ class ContinuousPiecewiseLinear(PenalizedSegmenter):
         if is_duration := isinstance(distance, timedelta | np.timedelta64):
             distance = pd.Timedelta(distance).total_seconds()
         check_scalar(distance, "min_distance", Real, min_val=0)
-        return partial(Lines, min_distance=distance, needs_times=is_duration, default=self._default())
+        return partial(
+            Lines, min_distance=distance, needs_times=is_duration, default=self._default()
+        )

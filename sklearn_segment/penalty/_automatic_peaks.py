@@ -13,7 +13,9 @@ SHARP_FRAGMENTS, BROAD_FRAGMENTS = 14.4, 120.0
 _INDEPENDENT = 22.0
 
 
-def peak_penalty(observed: Observed, variances: Variances, multiple: float, guarded: bool = True) -> float | None:
+def peak_penalty(
+    observed: Observed, variances: Variances, multiple: float, guarded: bool = True
+) -> float | None:
     """What `multiple` fragments gain; None if the signal moves too seldom to show its noise."""
     observed = observed.with_values(without_far_levels(observed.values))
     if (least := _least_clean_step(observed, variances)) is not None:

@@ -17,7 +17,7 @@ from .._numbers import MEDIAN_OF_CHI_SQUARE, median
 _FEWEST_STEPS = 12  # fewer are the signal, and show no noise
 # In bases. A library's fragments are about this long, however little of each was sequenced.
 _LEAST_WINDOW = 200
-# The two cut sites of a fragment must fall into one window, or they cancel in two that are compared.
+# The two cut sites of a fragment must fall into one window, or they cancel in the two compared.
 _LEAST_WINDOW_OF_CUTS = 600
 _LONGEST_FRAGMENT = 500
 _FEWEST_WINDOWS = 16

@@ -21,7 +21,9 @@ from sklearn_segment._problems.problem import LossChoice
 
 ROWS = np.arange(2000)
 QUIET = {
-    "three levels": lambda rng: rng.choice(3, 2000, p=[0.2, 0.75, 0.05]) + 0.03 * (rng.random(2000) < 0.5),
+    "three levels": lambda rng: (
+        rng.choice(3, 2000, p=[0.2, 0.75, 0.05]) + 0.03 * (rng.random(2000) < 0.5)
+    ),
     "hourly spikes": lambda rng: rng.normal(100, 5, 2000) + 500 * (ROWS % 12 == 0),
     "bursts": lambda rng: lfilter([1], [1, -0.5], rng.lognormal(0, 2, 2000)),
     "an exact cycle": lambda rng: np.arange(120_000) % 24,
@@ -135,7 +137,8 @@ def test_training_again_leaves_learned_models_as_they_are(rng, monkeypatch, loss
     model = OptimalPartitioning("learn", loss=loss).fit(X, [[(0, 90, 0), (90, 110, 1)]] * 4)
     stored, default = pickle.dumps(model), OptimalPartitioning(loss=loss).fit(X)
     before = model.predict_penalty(X), default.predict_penalty(X)
-    monkeypatch.setitem(classifier.shipped_classifier(), "least_probability", np.array(1.0))
+    shipped = classifier.shipped_classifier()
+    monkeypatch.setitem(shipped, "value", shipped["value"] - 1)
     assert (default.predict_penalty(X) != before[1]).all()
     assert_array_equal(pickle.loads(stored).predict_penalty(X), before[0])
 

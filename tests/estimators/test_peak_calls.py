@@ -174,7 +174,9 @@ def test_area_and_width_of_the_peaks_of_a_trace(rng, slope, height):
 
 def test_peaks_with_no_background_at_all(rng):
     counts = np.geomspace(60, 5000, len(SITES)).astype(int)
-    signal = piled(np.concatenate([bell(rng, s, 300, n) for s, n in zip(SITES, counts, strict=True)]))
+    signal = piled(
+        np.concatenate([bell(rng, s, 300, n) for s, n in zip(SITES, counts, strict=True)])
+    )
     assert holding(UpDownPeakSegmenter().fit_predict(signal), SITES) == [1] * len(SITES)
 
 
@@ -182,5 +184,7 @@ def test_peaks_with_no_background_at_all(rng):
 @pytest.mark.parametrize("depth", [0.2, 2])
 def test_the_cut_sites_of_even_fragments_are_no_peaks(rng, tmp_path, size, depth):
     starts, ends = fragments(rng, 1_000_000, depth, size=size)
-    path = write_fragments(tmp_path / "a.bed", chr1=(starts, ends + rng.integers(-20, 20, len(ends))))
+    path = write_fragments(
+        tmp_path / "a.bed", chr1=(starts, ends + rng.integers(-20, 20, len(ends)))
+    )
     assert len(call_peaks(path, atac=True)) <= 3

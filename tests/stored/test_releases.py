@@ -10,14 +10,16 @@ from numpy.testing import assert_allclose
 from sklearn.base import clone
 
 
-@pytest.mark.parametrize(("name", "n_models"), [("first", 6), ("second", 8), ("third", 12)])
+@pytest.mark.parametrize(
+    ("name", "n_models"), [("first", 6), ("second", 8), ("third", 12), ("fourth", 13)]
+)
 def test_stored_estimators_and_results(name, n_models):
     with lzma.open(Path(__file__).with_name(f"{name}.pickle.xz")) as file:
         stored = pickle.load(file)
     assert len(stored) == n_models
     for each in stored:
         for now, then in zip(each["model"].segment(each["X"]), each["segments"], strict=True):
-            if name == "first" and getattr(each["model"], "penalty", None) == "auto":
+            if name != "fourth" and getattr(each["model"], "penalty", None) == "auto":
                 # That automatic penalty was wrong, so the model now has that of a new one.
                 fresh = clone(each["model"]).fit(now.signal)
                 assert now.penalty == fresh.predict_penalty(now.signal)

@@ -12,7 +12,7 @@ from ..._solvers.registry import LOSSES
 from ..limits import check_steps
 from ..problem import AutomaticPenalty, LossChoice, Model, Problem
 from .automatic.choice import Default
-from .log_ratios import model_without_artefacts
+from .log_ratios import model_without_artefacts, tamed
 
 _OF_A_LEVEL = "square", "biweight", "poisson", "negative_binomial"
 TOO_LONG = 'Thin the rows or average blocks of them, cut the signal up, or use loss="square".'
@@ -34,11 +34,22 @@ class ChangeProblem(Problem):
             check_steps(steps, f"Scanning {len(observed)} rows", TOO_LONG)
 
     def auto_penalty(self) -> float:
-        return (self.choice.default or Default()).penalty(self)
+        default = self.choice.default or Default()
+        if self.has_artefacts() and isinstance(default, Default) and len(self.observed) > 2:
+            return default.penalty(self.pose(tamed(self.observed), 1, self.loss_name))
+        return default.penalty(self)
+
+    def has_artefacts(self) -> bool:
+        is_of_a_level = self.loss_name in _OF_A_LEVEL and self.observed.n_columns == 1
+        return self.given._has_artefacts and is_of_a_level
 
     def usual_penalty(self) -> float:
         """Schwarz's asks too much of many columns, and too little of lines in single precision."""
-        penalty, values, weights = self.schwarz_penalty(), self.observed.values, self.observed.weights
+        penalty, values, weights = (
+            self.schwarz_penalty(),
+            self.observed.values,
+            self.observed.weights,
+        )
         if self.observed.n_columns > 1 and self.loss_name == "square":
             return penalty_of_columns(values.T, weights) or penalty
         if "slope" not in self.loss.fitted or (largest := np.abs(values).max()) > 1e38:
@@ -49,8 +60,7 @@ class ChangeProblem(Problem):
 
     def choose(self, penalty: float) -> Model:
         """Any other penalty asks for the optimum of the values as they are."""
-        is_of_a_level = self.loss_name in _OF_A_LEVEL and self.observed.n_columns == 1
-        if isinstance(penalty, AutomaticPenalty) and self.given._has_artefacts and is_of_a_level:
+        if isinstance(penalty, AutomaticPenalty) and self.has_artefacts():
             return model_without_artefacts(self.observed, partial(self.solve_values, penalty))
         return self.solve(penalty)
 

@@ -29,7 +29,11 @@ class Lines(Problem):
     is_continuous = True
 
     def __init__(
-        self, observed: Observed, min_distance: float, needs_times: bool = False, default: Any = None
+        self,
+        observed: Observed,
+        min_distance: float,
+        needs_times: bool = False,
+        default: Any = None,
     ) -> None:
         if needs_times and observed.signal._edges(np.array([0])).dtype.kind not in "mM":
             raise ValueError("min_distance is a duration, but the positions are not times.")

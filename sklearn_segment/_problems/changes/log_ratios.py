@@ -10,17 +10,34 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._data.observed import Observed
+from ..._noise import noise_variance
 from ..problem import Model
 
 _NO_COPY = -3.0  # an eighth of the usual depth
 # A contig is absent if this share of its bins has no copy. The rest resemble some other contig.
 _ABSENT = 0.8
+_FAR = 3  # deviations of the noise, beyond both neighbours
+
+
+def tamed(observed: Observed) -> Observed:
+    """Without the artefacts, or the automatic penalty would rise until it hid them and all else."""
+    values = observed.values
+    values = np.maximum(values, _NO_COPY) if _are_log_ratios(observed) else values
+    around = np.pad(values, 1, "reflect")
+    held = values.clip(np.minimum(around[:-2], around[2:]), np.maximum(around[:-2], around[2:]))
+    is_far = np.abs(values - held) > _FAR * np.sqrt(noise_variance(values, None))
+    return observed.with_values(np.where(is_far, held, values))
+
+
+def _are_log_ratios(observed: Observed) -> bool:
+    """Whether they are, and not copies or depths."""
+    sample = observed.signal._excerpt or observed.signal
+    return bool(np.nanmedian(sample.values) < 1 and observed.values.min() < 0)
 
 
 def model_without_artefacts(observed: Observed, solve: Callable[[np.ndarray], Model]) -> Model:
     """`solve` gives the best model of other values at the same rows."""
-    sample = observed.signal._excerpt or observed.signal
-    if np.nanmedian(sample.values) >= 1 or observed.values.min() >= 0:  # they are copies or depths, and not log ratios
+    if not _are_log_ratios(observed):
         return _without_lone_bins(observed.values, solve)[0]
     if np.mean(observed.values < _NO_COPY) >= _ABSENT:
         return solve(np.full(len(observed), _NO_COPY))

@@ -74,7 +74,9 @@ class PeakProblem(Problem):
         n_fragments = BROAD_FRAGMENTS if self.settings.broad else _SHARP_FRAGMENTS_IN_FORMAT_2
         return self.penalty_of_fragments(observed, n_fragments, guarded=False)
 
-    def penalty_of_fragments(self, observed: Observed, n_fragments: float, guarded: bool = True) -> float:
+    def penalty_of_fragments(
+        self, observed: Observed, n_fragments: float, guarded: bool = True
+    ) -> float:
         penalty = peak_penalty(observed, self.unsplit_loss.variances, n_fragments, guarded)
         return self.schwarz_penalty() if penalty is None else penalty / self.size_of_a_peak()
 

@@ -2,8 +2,8 @@
 
 A deep peak has more fragments than places for them, so keeping one of each would flatten it. The
 share of the places around a stack that hold any fragment tells how tall chance can make it, and
-does not depend on how often each was copied. A stack keeps its height as far as chance is a likelier
-cause than copying, whose rate the contig shows.
+does not depend on how often each was copied. A stack keeps its height as far as chance is a
+likelier cause than copying, whose rate the contig shows.
 """
 
 import numpy as np

@@ -10,25 +10,29 @@ from .choice import FEWEST_ROWS
 from .models import Fit
 from .series import Series
 
-# It takes a change in so many rows to crowd a series, but always more than a few, and many will do.
-_ROWS_FOR_A_CHANGE, _FEW, _MANY = 7, 10, 30
+# A change in every _DENSE rows crowds a series, if that is more than a few. So do many changes,
+# unless they are as far apart as _SPARSE rows.
+_DENSE, _SPARSE, _FEW, _MANY = 7, 200, 10, 30
 _CORRELATED = 0.3
 _EXPLAINED = 0.6  # the share of the variance that makes a line a trend
 
 
 def warn_if_crowded(problem: Problem, changes: np.ndarray) -> None:
-    """Any number of changes may be right, if they stand out from noise that looks independent."""
+    """Any number of changes may be right, if they stand out from the noise that they leave."""
     n_rows = len(problem.observed)
-    if len(changes) <= np.clip(n_rows / _ROWS_FOR_A_CHANGE, _FEW, _MANY) or len(problem.labels):
+    most = max(np.clip(n_rows / _DENSE, _FEW, _MANY), n_rows / _SPARSE)
+    if len(changes) <= most or len(problem.labels):
         return
     fit = Fit(problem, Series(problem), changes)
-    of_model, gains = fit.of_model(), np.exp(2 * fit.of_changes()["gain"])
-    is_of_levels = problem.loss.fitted == ("mean",) and not problem.loss.nonparametric
-    if (
-        of_model["short segments"] > 0.25
-        or (of_model["correlation of neighbours"] > _CORRELATED and fit.deviation > 1e-6)
-        or (is_of_levels and np.median(gains) < 3 * math.log(n_rows))
-    ):
+    of_model, gains = (
+        fit.of_model(),
+        np.exp(2 * fit.of_changes()["gain over the long-run deviation"]),
+    )
+    if problem.loss.fitted == ("mean",) and not problem.loss.nonparametric:
+        is_doubtful = np.median(gains) < 3 * math.log(n_rows)
+    else:
+        is_doubtful = of_model["correlation of neighbours"] > _CORRELATED and fit.deviation > 1e-6
+    if is_doubtful or of_model["short segments"] > 0.25:
         name = "" if problem.given.name is None else f" in {problem.given.name}"
         warnings.warn(
             f"The {len(changes)} changes{name} crowd its {n_rows} rows, and many may be noise. "

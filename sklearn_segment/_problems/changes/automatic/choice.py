@@ -23,8 +23,9 @@ FEWEST_ROWS = 12  # fewer say nothing about the kind of their noise
 # The most rows that a ladder is climbed on, by how quick the solver is. Training goes as far.
 MOST_ROWS = {"fast": 25_000, "medium": 2500, "slow": 500}
 _HOPELESS = 12  # false changes more than in the best model, after which no lower rung is tried
-# Another loss must promise more than the square loss by this share and this much.
-_RIVALS, _DISCOUNT, _MARGIN = ("biweight", "linear", "mean_variance"), 0.85, 0.2
+_RIVALS = "biweight", "linear", "mean_variance"
+# A rival that fits no closer than the square loss forfeits this merit, and an exact one gains it.
+_MARGIN = 0.05
 
 
 class Verdict(NamedTuple):
@@ -80,11 +81,15 @@ class Default(NamedTuple):
         merits = {"square": square.merit}
         for loss, rival in zip(_RIVALS, rivals, strict=True):
             closer = 1 - (rival.deviation() / (square.deviation() or 1)) ** 2
-            merits[loss] = _DISCOUNT * rival.merit - _MARGIN + 2 * _MARGIN * max(closer, 0) ** 0.5
+            merits[loss] = rival.merit + _MARGIN * (2 * math.sqrt(max(closer, 0)) - 1)
         return max(merits, key=merits.__getitem__)
 
     def verdict(self, problem: Problem) -> Verdict:
-        judge, description = Judge(self.classifier or shipped_classifier()), Description(problem)
+        loss = "continuous" if problem.is_continuous else problem.loss_name
+        judge, description = (
+            Judge(self.classifier or shipped_classifier(), loss),
+            Description(problem),
+        )
         best, threshold = Verdict(description.rungs[0], 0, description), judge.least_probability
         for number, rung in list(enumerate(description.rungs))[1:]:
             table = description.table(number, judge.features)
@@ -123,7 +128,7 @@ def _most_rows(problem: Problem) -> int:
 def _shortened(problem: Problem, pose: Pose, most_rows: int) -> tuple[Problem, int]:
     """With fewer rows, and how many times less a change then gains.
 
-    Averages keep levels and lines. They would hide spikes and spreads, so for those rows are skipped.
+    Averages keep levels and lines. They would hide spikes and spreads, so there rows are skipped.
     """
     observed, loss = problem.observed, problem.loss_name
     if (size := -(-len(observed) // most_rows)) == 1:

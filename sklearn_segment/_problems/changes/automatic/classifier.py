@@ -9,7 +9,8 @@ from scipy.special import expit
 from ....penalty._leaves import leaves
 
 # The nodes of all trees in one table, as `_forest` has them. Beside that are the names of the
-# `features`, and the `least_probability` at which a change is worth having.
+# `features`, and the `least_probability` at which a change is worth having. Some losses have their
+# own, such as `least_probability_linear`.
 Classifier = dict[str, np.ndarray]
 
 
@@ -22,13 +23,19 @@ def shipped_classifier() -> Classifier:
 class Judge:
     """A classifier in the wide types that the walk down its trees takes."""
 
-    def __init__(self, classifier: Classifier) -> None:
+    def __init__(self, classifier: Classifier, loss: str = "") -> None:
         self.features = classifier["features"].tolist()
-        self.least_probability = float(classifier["least_probability"])
-        self.nodes = [classifier[name].astype(np.int64) for name in ("roots", "children", "feature")]
+        self.least_probability = float(
+            classifier.get(f"least_probability_{loss}", classifier["least_probability"])
+        )
+        self.nodes = [
+            classifier[name].astype(np.int64) for name in ("roots", "children", "feature")
+        ]
         self.thresholds, self.values = (classifier[n].astype(float) for n in ("threshold", "value"))
 
     def probabilities(self, table: np.ndarray) -> np.ndarray:
         roots, children, feature = self.nodes
-        found = leaves(roots, children, feature, self.thresholds, np.ascontiguousarray(table, float))
+        found = leaves(
+            roots, children, feature, self.thresholds, np.ascontiguousarray(table, float)
+        )
         return expit(self.values[found].sum(axis=0))

@@ -42,10 +42,10 @@ class Description:
         return self.of_series | of_fit | of_places | self._ladder(number)
 
     def _evidence(self, number: int, fit: Fit) -> Features:
-        """What each change adds to the likelihood: against none, the rung above, a line and a sine."""
+        """What each change adds to the likelihood, against simpler accounts of the signal."""
         self.deviances[number] = own = fit.deviances()
         n_rows, n_changes = fit.series.n_rows, len(fit.changes)
-        n_new = max(n_changes - len(self.rungs[number - 1].changes), 1)
+        n_new = np.maximum([n_changes - len(rung.changes) for rung in self.rungs[:number]], 1)
         of_line = np.log(self.empty.squares_about_lines() / (fit.squares.sum() + 1e-8))
         of_sine = np.log(self.about_a_sine / (fit.squares.sum() + 1e-8))
         found: Features = {
@@ -56,9 +56,9 @@ class Description:
             "fit over that of no change": ratio(self.empty.deviation, fit.deviation),
         }
         for noise, deviance in own.items():
-            against_none, above = (self.deviances[i][noise] - deviance for i in (0, number - 1))
-            found[f"evidence in {noise} noise"] = np.arcsinh(against_none / n_changes)
-            found[f"new evidence in {noise} noise"] = np.arcsinh(above / n_new)
+            gains = (np.array([self.deviances[i][noise] for i in range(number)]) - deviance) / n_new
+            found[f"evidence in {noise} noise"] = np.arcsinh(gains[0])
+            found[f"least evidence in {noise} noise"] = np.arcsinh(gains.min())
         return found
 
     def table(self, number: int, names: Collection[str]) -> np.ndarray:

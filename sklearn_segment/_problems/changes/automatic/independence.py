@@ -10,7 +10,7 @@ _SHORT_SHARE = 0.05  # of the segments; with more that are a row or two, the noi
 
 
 def leaves_independent_noise(problem: Problem, changes: np.ndarray) -> bool:
-    """Whether neighbours are uncorrelated, and segments no shorter or more sloped than by chance."""
+    """Whether neighbours are uncorrelated, and segments neither too short nor too sloped."""
     bounds, observed = problem.bounds(changes), problem.observed
     if np.mean(np.diff(bounds) <= 2) > _SHORT_SHARE:
         return False

@@ -63,7 +63,7 @@ class Fit:
             "segments": np.log(n_segments),
             "mean length": np.log(n_rows / n_segments),
             "uneven lengths": self.lengths.std() / self.lengths.mean(),
-            "short segments": np.mean(self.lengths <= 2),
+            "short segments": float(np.mean(self.lengths <= 2)),
             "jumps that go on the same way": turns.sum() / (len(turns) + 1),
             "deviation": ratio(self.deviation, 1),
             "tails": ratio(self.deviation, sizes.sum() / self.n_free),
@@ -89,8 +89,13 @@ class Fit:
         power = (dct(self.residuals, axis=0, norm="ortho") ** 2).sum(axis=1)
         found = {"independent": math.log(total)}
         found["autoregressive"] = math.log(total * max(1 - self._correlation(1) ** 2, 1e-6))
+        # A sine wave lies almost wholly within three neighbouring coefficients.
+        of_sine = np.convolve(power[2:], np.ones(3)).max()
+        found["wavy"] = math.log(max(total - of_sine, 0.02 * total))
         for name, growth in [("coarse", 6), ("fine", 2.5)]:
-            firsts = np.append(1, growth ** np.arange(1.2, math.log(n_rows / 2, growth))).astype(int)
+            firsts = np.append(1, growth ** np.arange(1.2, math.log(n_rows / 2, growth))).astype(
+                int
+            )
             widths = np.diff(firsts, append=n_rows)
             means = np.add.reduceat(power, firsts) / widths
             found[f"{name} spectrum"] = widths @ np.log(means + _FLOOR) / (n_rows - 1)
