@@ -15,10 +15,11 @@ from sklearn_segment._problems.changes.automatic import classifier
 
 from .lessons import feature_names, lesson
 
-N_SERIES = 60_000
+N_SERIES = 50_000
 # Chosen on real series, where people mark fewer bends and spreads than the simulator has.
 LEAST_PROBABILITIES = {
-    "least_probability": 0.39,
+    "least_probability": 0.38,
+    "least_probability_of_many": 0.6,
     "least_probability_biweight": 0.43,
     "least_probability_linear": 0.62,
     "least_probability_mean_variance": 0.72,

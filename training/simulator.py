@@ -46,9 +46,11 @@ class Simulator:
     def series(self, favours: str = "") -> Simulated:
         """`favours` makes a "slope" or a "variance" that changes more common."""
         self.favours = favours
-        kind = self.pick(plain=16, stationary=40, simple=12, rich=33, exact=4, events=3)
+        kind = self.pick(plain=16, stationary=40, simple=12, rich=37, exact=4, events=3, teeth=1.5)
         if kind == "exact":
             values = self.exact(favours)
+        elif kind == "teeth":
+            values = self.teeth()
         elif kind == "events":
             values = self.events()
         else:
@@ -104,7 +106,7 @@ class Simulator:
             autoregressive=55,
             mixed=10,
             waves=8,
-            ripples=14,
+            ripples=22,
             averaged=5,
             alternating=2,
         )
@@ -262,7 +264,7 @@ class Simulator:
             size = max(
                 np.quantile(moves, 0.95) * self.spread(1.5, 8), deviation * self.spread(0.1, 1.5)
             )
-        sizes = size * rng.lognormal(0, rng.choice([0, 0.3, 0.7]), len(places))
+        sizes = size * rng.lognormal(0, rng.choice([0, 0.3, 0.5]), len(places))
         order = self.pick(random=45, alternating=42, rising=13)
         signs = {
             "random": rng.choice([-1, 1], len(places)),
@@ -271,8 +273,8 @@ class Simulator:
         jumps = np.zeros(self.n)
         jumps[places] = sizes * signs.get(order, 1) * rng.choice([-1, 1])
         # A change may take a while, but many slow ones in a row would be a trend or a wave.
-        if len(places) <= 6 and self.chance(0.1 if is_stationary else 0.45):
-            room = np.diff(places, prepend=0, append=self.n).min() / 7
+        if len(places) <= 6 and self.chance(0.08 if is_stationary else 0.55):
+            room = np.diff(places, prepend=0, append=self.n).min() / (4 if len(places) <= 3 else 7)
             self.blur = float(min(self.spread(0.6, max(self.n / 25, 1.5)), max(room, 0.6)))
             return gaussian_filter1d(np.cumsum(jumps), self.blur, mode="nearest")
         return np.cumsum(jumps)
@@ -320,6 +322,13 @@ class Simulator:
                 else values
             )
         return self.smooth(self.spread(2, self.n / 3)) if kind == "curve" else getattr(self, kind)()
+
+    def teeth(self) -> np.ndarray:
+        """A square wave, whose flat levels make it steps and no season."""
+        length = int(self.spread(4, max(self.n / 6, 5)))
+        self.changes += list(range(length, self.n, length))
+        noise = 0 if self.chance(0.25) else self.autoregressive(self.rng.choice([0, 0, 0.3, 0.6]))
+        return self.rows // length % 2 * self.spread(6.5, 25) / np.sqrt(length) + noise
 
     def events(self) -> np.ndarray:
         """Mostly zeros, at a rate that may change."""

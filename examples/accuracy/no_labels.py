@@ -74,4 +74,5 @@ if __name__ == "__main__":
     ]:
         print("\n|", " | ".join(columns), "|\n|---|" + "--:|" * (len(columns) - 1))
         for name, settings in SETTINGS.items():
-            print(f"| {name} | {measure(OptimalPartitioning(**settings))} |", flush=True)
+            model = OptimalPartitioning(**settings)
+            print(f"| {name} | {measure(model)} |", flush=True)

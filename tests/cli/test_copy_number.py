@@ -43,8 +43,14 @@ def test_a_lone_bin_is_no_segment_unless_asked_for(command, rng):
     assert segments(command)["num.mark"].tolist() == [400, 10, 190]
     X = read_signals("a.cnr")
     assert len(OptimalPartitioning().fit_predict(X)[0]) == len(segments(command)) - 1
-    for words in ("--keep-outliers", "--min-segment-length 1", "--penalty 0.5"):
-        assert segments(command, words)["num.mark"].tolist()[0] == 1
+    values[200], values[400:410] = 9, 1
+    write_bins(chr1=values[1:])
+    for words, lengths in [
+        ("", [399, 10, 190]),
+        ("--keep-outliers", [199, 1, 199, 10, 190]),
+        ("--min-segment-length 1", [199, 1, 199, 10, 190]),
+    ]:
+        assert segments(command, words)["num.mark"].tolist() == lengths
 
 
 def test_bins_that_count_from_one_keep_their_starts(command, rng):

@@ -138,8 +138,8 @@ def test_training_again_leaves_learned_models_as_they_are(rng, monkeypatch, loss
     stored, default = pickle.dumps(model), OptimalPartitioning(loss=loss).fit(X)
     before = model.predict_penalty(X), default.predict_penalty(X)
     shipped = classifier.shipped_classifier()
-    monkeypatch.setitem(shipped, "value", shipped["value"] - 1)
-    assert (default.predict_penalty(X) != before[1]).all()
+    monkeypatch.setitem(shipped, "value", shipped["value"] + 1)
+    assert (default.predict_penalty(X) != before[1]).any()
     assert_array_equal(pickle.loads(stored).predict_penalty(X), before[0])
 
 

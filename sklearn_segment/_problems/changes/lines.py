@@ -125,7 +125,13 @@ class Lines(Problem):
         return self.loss.noise_unit() * (2 * math.log(len(self.observed)) + 4) or 1
 
     def auto_penalty(self) -> float:
-        return (self.choice.default or Default()).penalty(self)
+        if not isinstance(default := self.choice.default or Default(), Default):
+            return default.penalty(self)
+        # No knot depends on a slope that all rows share, but a steep one would hide them all.
+        tilt = self.fitted(_NO_KNOTS)[1]
+        level = self.observed.with_values(self.observed.values - self.level - tilt)
+        is_straight = np.abs(level.values).max() <= 1e-12 * np.abs(self.observed.values).max()
+        return default.penalty(self if is_straight else Lines(level, 0))
 
     def unlabeled(self) -> "Lines":
         """The penalty is chosen without the minimum distance, whose search is slow."""

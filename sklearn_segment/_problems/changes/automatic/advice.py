@@ -12,7 +12,7 @@ from .series import Series
 
 # A change in every _DENSE rows crowds a series, if that is more than a few. So do many changes,
 # unless they are as far apart as _SPARSE rows.
-_DENSE, _SPARSE, _FEW, _MANY = 7, 200, 10, 30
+_DENSE, _SPARSE, _FEW, _MANY = 7, 60, 10, 30
 _CORRELATED = 0.3
 _EXPLAINED = 0.6  # the share of the variance that makes a line a trend
 

@@ -39,7 +39,7 @@ class Verdict(NamedTuple):
         """The usual one if that gives this model, and else one safely above the noise."""
         usual, low, high = self.description.problem.usual_penalty(), self.rung.low, self.rung.high
         high = high if len(self.rung.changes) else math.inf
-        if low / STEP < usual < high * STEP and self._is_selected_by(usual):
+        if low / STEP**2 < usual < high * STEP**2 and self._is_selected_by(usual):
             return usual
         return high if high < usual else min(math.sqrt(low) * math.sqrt(high), STEP * low)
 
@@ -63,6 +63,8 @@ class Default(NamedTuple):
             return problem.schwarz_penalty() * dependence(series)  # it is not about levels or lines
         if len(problem.observed) < FEWEST_ROWS:
             return problem.usual_penalty()
+        if problem.loss.nonparametric and leaves_independent_noise(problem, np.empty(0, np.int64)):
+            return problem.usual_penalty()  # what it finds here is of a kind that no feature shows
         if (nearer := near_levels(problem.observed)) is not problem.observed:
             problem = problem.pose(nearer, 1, problem.loss_name)
         if len(problem.observed) > _most_rows(problem):
@@ -92,8 +94,7 @@ class Default(NamedTuple):
         )
         best, threshold = Verdict(description.rungs[0], 0, description), judge.least_probability
         for number, rung in list(enumerate(description.rungs))[1:]:
-            table = description.table(number, judge.features)
-            merit = float(np.sum(judge.probabilities(table) - threshold))
+            merit = judge.merit(description.table(number, judge.features))
             if merit > best.merit:
                 best = Verdict(rung, merit, description)
             elif merit < best.merit - _HOPELESS * threshold:
@@ -103,7 +104,8 @@ class Default(NamedTuple):
     def _penalty_of_long(self, problem: Any) -> float:
         """It must be above the noise of the whole in outline, and of a part in every row."""
         usual, most, pose = problem.usual_penalty(), _most_rows(problem), problem.pose
-        if not problem.is_continuous:  # whose solver is too slow to be asked twice
+        # The test needs many rows, and lines that meet are too slow to be solved twice.
+        if len(problem.observed) > MOST_ROWS["medium"] and not problem.is_continuous:
             changes = problem.solve(usual).changes
             if len(changes) == 0 or leaves_independent_noise(problem, changes):
                 return usual

@@ -13,6 +13,8 @@ from ....penalty._leaves import leaves
 # own, such as `least_probability_linear`.
 Classifier = dict[str, np.ndarray]
 
+_SOME, _MANY = 14, 40  # changes
+
 
 @cache
 def shipped_classifier() -> Classifier:
@@ -28,10 +30,20 @@ class Judge:
         self.least_probability = float(
             classifier.get(f"least_probability_{loss}", classifier["least_probability"])
         )
+        self.least_of_many = float(classifier["least_probability_of_many"])
         self.nodes = [
             classifier[name].astype(np.int64) for name in ("roots", "children", "feature")
         ]
         self.thresholds, self.values = (classifier[n].astype(float) for n in ("threshold", "value"))
+
+    def merit(self, table: np.ndarray) -> float:
+        """How far the changes of one model are likelier than they need be, in sum.
+
+        Many changes tend to be false together, and a flood is the worst mistake, so they need more.
+        """
+        bounds = self.least_probability, max(self.least_probability, self.least_of_many)
+        least = np.interp(np.log(len(table)), np.log([_SOME, _MANY]), bounds)
+        return float(np.sum(self.probabilities(table) - least))
 
     def probabilities(self, table: np.ndarray) -> np.ndarray:
         roots, children, feature = self.nodes

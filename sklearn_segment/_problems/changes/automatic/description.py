@@ -67,6 +67,7 @@ class Description:
         table = np.empty((len(names), len(self.rungs[number].changes)), np.float32)
         for row, name in zip(table, names, strict=True):
             row[:] = features[name]
+        table[np.abs(table) < 1e-9] = 0  # so that rounding, and with it the units, decide nothing
         return table.T
 
     def _ladder(self, number: int) -> Features:
