@@ -20,6 +20,7 @@ from .partitioning import Partitioning
 _STEP_COST = 50  # for each pair of rows without a knot between them
 _SLACK = 1e-9  # of a bound, which is computed in another way than what it bounds
 _BEYOND_A_WALK = 20  # a random walk varies under 8 times as much in a block as from row to row
+_STEEP = 10  # times what is left about it, beyond which a line is steeper than training has them
 _NO_KNOTS = np.empty(0, dtype=np.int64)
 
 
@@ -130,8 +131,8 @@ class Lines(Problem):
         # No knot depends on a slope that all rows share, but a steep one would hide them all.
         tilt = self.fitted(_NO_KNOTS)[1]
         level = self.observed.with_values(self.observed.values - self.level - tilt)
-        is_straight = np.abs(level.values).max() <= 1e-12 * np.abs(self.observed.values).max()
-        return default.penalty(self if is_straight else Lines(level, 0))
+        is_steep = 1e-12 * np.ptp(tilt) < np.ptp(level.values) < np.ptp(tilt) / _STEEP
+        return default.penalty(Lines(level, 0) if is_steep else self)
 
     def unlabeled(self) -> "Lines":
         """The penalty is chosen without the minimum distance, whose search is slow."""
