@@ -23,7 +23,6 @@ SETTINGS: dict[str, dict[str, Any]] = {
     'penalty="schwarz"': {"penalty": "schwarz"},
     "the default": {},
     'loss="auto"': {"loss": "auto"},
-    'loss="rbf"': {"loss": "rbf"},
 }
 
 
