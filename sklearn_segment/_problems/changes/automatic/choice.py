@@ -63,8 +63,8 @@ class Default(NamedTuple):
             return problem.schwarz_penalty() * dependence(series)  # it is not about levels or lines
         if len(problem.observed) < FEWEST_ROWS:
             return problem.usual_penalty()
-        if problem.loss.nonparametric and leaves_independent_noise(problem, np.empty(0, np.int64)):
-            return problem.usual_penalty()  # what it finds here is of a kind that no feature shows
+        if problem.loss.nonparametric and _changes_only_in_shape(problem):
+            return problem.usual_penalty()
         if (nearer := near_levels(problem.observed)) is not problem.observed:
             problem = problem.pose(nearer, 1, problem.loss_name)
         if len(problem.observed) > _most_rows(problem):
@@ -118,6 +118,14 @@ class Default(NamedTuple):
         if least <= usual:
             return usual
         return max(least, min(factor * of_outline.penalty(), STEP * least))
+
+
+def _changes_only_in_shape(problem: Problem) -> bool:
+    """Whether the level never moves, and the usual penalty fits no spikes. What a kernel then finds
+    is of a kind that no feature shows."""
+    return leaves_independent_noise(problem, np.empty(0, np.int64)) and leaves_independent_noise(
+        problem, problem.solve(problem.usual_penalty()).changes
+    )
 
 
 def _most_rows(problem: Problem) -> int:
