@@ -46,10 +46,10 @@ class Example(NamedTuple):
 class PenalizedSegmenter(ExactSegmenter):
     _named_penalties: ClassVar[tuple[str, ...]] = ("auto", "schwarz", "bic", "learn")
     _format = 1  # of a model that was stored without it, which gives each contig its own penalty
-    _classifier: Classifier | None = (
-        None  # of the automatic penalty and loss, if learning relied on them
-    )
-    _computes: FeatureSet | None = None  # in a copy that gives a learned model its features
+    # A model that was learned with loss="auto" keeps the classifier that chose its losses.
+    _classifier: Classifier | None = None
+    # This is set only on the copy of a segmenter that computes a learned model's features.
+    _computes: FeatureSet | None = None
 
     penalty: Any
     features: Any

@@ -59,7 +59,7 @@ class ChangeProblem(Problem):
         return max(penalty, weight * (2.0**-24 * largest) ** 2 * is_single)
 
     def choose(self, penalty: float) -> Model:
-        """Any other penalty asks for the optimum of the values as they are."""
+        """Only the automatic penalty passes over the artefacts of copy-number bins."""
         if isinstance(penalty, AutomaticPenalty) and self.has_artefacts():
             return model_without_artefacts(self.observed, partial(self.solve_values, penalty))
         return self.solve(penalty)

@@ -36,7 +36,7 @@ class Verdict(NamedTuple):
     description: Description
 
     def penalty(self) -> float:
-        """The usual one if that gives this model, and else one safely above the noise."""
+        """The penalty for independent noise if it selects this model, or else one that does."""
         usual, low, high = self.description.problem.usual_penalty(), self.rung.low, self.rung.high
         high = high if len(self.rung.changes) else math.inf
         if low / STEP**2 < usual < high * STEP**2 and self._is_selected_by(usual):
@@ -72,7 +72,7 @@ class Default(NamedTuple):
         return self.verdict(problem).penalty()
 
     def loss(self, observed: Observed, pose: Pose) -> str:
-        """That whose best model promises most. Where they find the same, that which fits best."""
+        """The loss whose best model has the most merit. In a near tie, the closer fit wins."""
         if observed.n_columns > 1 or len(observed) < FEWEST_ROWS:
             return "square"
         observed = near_levels(observed)
@@ -102,7 +102,7 @@ class Default(NamedTuple):
         return best
 
     def _penalty_of_long(self, problem: Any) -> float:
-        """It must be above the noise of the whole in outline, and of a part in every row."""
+        """A penalty above the noise of both a shortened signal and a part at full resolution."""
         usual, most, pose = problem.usual_penalty(), _most_rows(problem), problem.pose
         # The test needs many rows, and lines that meet are too slow to be solved twice.
         if len(problem.observed) > MOST_ROWS["medium"] and not problem.is_continuous:
